@@ -41,6 +41,10 @@ def build_parser() -> argparse.ArgumentParser:
     _add_convert_arguments(command(ACTIONS["convert"]))
     about = "Manage the Excel add-in."
     _add_addin_arguments(commands.add_parser("addin", help=about, description=about, allow_abbrev=False))
+    about = "Try the add-in in Excel, on workbooks of its own, and write a report to attach to a bug."
+    selftest = commands.add_parser("selftest", help=about, description=about, allow_abbrev=False)
+    where = 'the report, a text file (default: in the folder "xlplan results")'
+    selftest.add_argument("-o", "--output", type=Path, metavar="FILE", help=where)
     return parser
 
 

@@ -44,7 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.print_help()
         return WRONG_USE
     try:
-        code = {"new": _new, "addin": _addin}.get(args.command, _run)(args)
+        code = {"new": _new, "addin": _addin, "selftest": _selftest}.get(args.command, _run)(args)
         sys.stdout.flush()
         return code
     except BrokenPipeError:  # as in `xlplan check case | head`
@@ -81,6 +81,13 @@ def _addin(args: argparse.Namespace) -> int:
     if args.task == "install":
         print("Installed. Start Excel, or restart it, and open the xlplan tab.")
     return DONE
+
+
+def _selftest(args: argparse.Namespace) -> int:
+    from .excel.places import Places
+    from .excel.selftest import run
+
+    return run(Places.here(), Path(sys.executable), args.output)
 
 
 def _run(args: argparse.Namespace) -> int:
