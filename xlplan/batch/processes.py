@@ -38,7 +38,7 @@ class _Errand:
 
 
 def attempt_apart(order: Order, case: Path, request: Request, output: Path | None) -> Entry:
-    with tempfile.TemporaryDirectory(prefix="xlplan-") as folder:
+    with tempfile.TemporaryDirectory(prefix="xlplan-", ignore_cleanup_errors=True) as folder:
         errand = _Errand(order, case, asked(request), output, Path.cwd(), Path(folder, "stop"))
 
         def relay(heard: Attempt) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import shutil
 import tempfile
 import time
 import warnings
@@ -17,6 +18,7 @@ import numpy as np
 import pulp
 
 from ..errors import XlplanError
+from .folders import working_in
 from .terms import HIGHS, Answer, Terms, Values, Watch
 from .warm import Warm
 
@@ -248,22 +250,27 @@ class Problem:
     def _solve_other(self, name: str, gap: float, deadline: float | None) -> Answer:
         self.lp.setObjective(self._expression(self.costs.items() or [(0, 0.0)]))
         seconds = None if deadline is None else max(1, math.floor(deadline - time.time()))
-        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, warnings.catch_warnings():
             warnings.simplefilter("ignore")
             log = Path(folder, "solver.log")
             options: dict[str, Any] = {"msg": False, "timeLimit": seconds}
             if name in _ALIASES["cbc"]:  # cut short, CBC may fail to undo its preprocessing and return no real plan
                 options["options"] = ["preprocess off"]
             # Not every back end takes every option. One that takes no gap solves to its own, which is 0.
-            for extra in ({"gapRel": gap, "logPath": str(log)}, {"gapRel": gap}, {}):
+            for extra in ({"gapRel": gap, "logPath": log.name}, {"gapRel": gap}, {}):
                 try:
                     backend = pulp.getSolver(name, **options, **extra)
                     break
                 except TypeError:
                     continue
+            if isinstance(backend, pulp.LpSolver_CMD):
+                backend.tmpDir = ""
+                if (program := shutil.which(backend.path)) and not Path(program).is_absolute():
+                    backend.path = str(Path(program).absolute())
             started = time.time()
             try:
-                outcome = self.lp.solve(backend)
+                with working_in(log.parent):
+                    outcome = self.lp.solve(backend)
             except pulp.PulpSolverError as error:
                 raise XlplanError(f"The solver {name} failed ({error}). Try HiGHS.") from None
             timed_out = seconds is not None and time.time() - started >= 0.95 * seconds

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import XlplanError
+from .folders import native_name
 from .terms import Answer, Watch
 
 Floats = NDArray[np.float64]
@@ -127,7 +128,8 @@ class Warm:
 
     def write(self, path: Path) -> None:
         self._mark(1)
-        status = self._highs.writeModel(str(path))
+        with native_name(path) as name:
+            status = self._highs.writeModel(name)
         self._mark(0)
         if status == highspy.HighsStatus.kError:
             raise XlplanError(f"{path} could not be written. Name another folder.")
