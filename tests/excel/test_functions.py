@@ -1,6 +1,7 @@
 """The worksheet functions, called through their VBA wrappers and xlwings' function server."""
 
 import datetime as dt
+import random
 import re
 
 import pytest
@@ -10,7 +11,9 @@ from tests.excel.conftest import with_gap
 from tests.support import CASES, ROOT, read_case, write_xlsx
 from xlplan.actions import ACTIONS
 from xlplan.books.file_book import FileBook
-from xlplan.excel.functions import FUNCTIONS, Block
+from xlplan.data.names import nearest
+from xlplan.excel.functions import FUNCTIONS, Block, blocks, fetching
+from xlplan.excel.functions.reading import Names
 from xlplan.excel.reference import reference
 from xlplan.jobs import Request
 
@@ -19,7 +22,14 @@ CURVES = "curve,up_to,fixed_cost,unit_cost; Rail,10,0,5; Rail,30,20,2; Van,,7,1"
 
 @pytest.fixture
 def f(excel):
-    return lambda name, *args: excel.function(f"XLPLAN_{name}", *args)
+    return lambda name, *args: as_shown(excel.function(f"XLPLAN_{name}", *args))
+
+
+def as_shown(result):
+    """One text that is too long, counted in UTF-16, spoils a VBA function's whole result."""
+    cells, most = ([cell for row in result for cell in row], 255) if isinstance(result, list) else ([result], 32_767)
+    too_long = any(isinstance(cell, str) and len(cell.encode("utf-16-le")) > 2 * most for cell in cells)
+    return "#VALUE!" if too_long else result
 
 
 def refused(answer, words):
@@ -237,6 +247,87 @@ def test_nonsense_gets_a_readable_answer_and_is_no_fault(name):
 def test_ranges_of_different_sizes_are_refused(case, f):
     case(cost_curves=CURVES)
     assert refused(f("CURVE_COST", [1, 2, 3], "Cost Curves!A:D", ["Rail", "Van"]), "same size")
+
+
+@pytest.mark.parametrize("long", ["x" * 256, "🚚" * 128])
+def test_a_long_name_spoils_only_its_own_cell(case, f, long):
+    most = "y" * 255
+    case(Mine=[["Platform", "Item", "W1", "W2", "W3"], ["P", fetching.LEVEL, "Low", long, most]])
+    ((low, spoilt, whole),) = f("LEVEL", "Mine!A:E", "P", ["W1", "W2", "W3"])
+    assert (low, whole) == ("Low", most) and refused(spoilt, "over 255 characters")
+    assert f("LEVEL", "Mine!A:E", "P", "W2") == long
+    ((plant, *bands),) = f("ORDER_TYPE", 6, "Mine!D2")
+    assert refused(plant, "over 255 characters") and bands == [5, 80]
+
+
+def test_a_long_message_keeps_its_fault_and_its_remedy(case, f):
+    names = [f"Regional distribution centre {letter * 30}" for letter in "ABCDEFGH"]
+    case(
+        Mine=[["Platform", "Item", "W1"], *([name, fetching.LEVEL, "Low"] for name in names)],
+        arcs=[["from", "to", "unit_cost"], ["P" * 300, "C", 1], ["P", "C", -1]],
+    )
+    ((low, message),) = f("LEVEL", "Mine!A:C", [names[0], "Zanzibar"], "W1")
+    assert low == "Low" and refused(message, 'no platform "Zanzibar"') and message.endswith(f"{names[-1]}.")
+    assert len(f("LEVEL", "Mine!A:C", "Zanzibar", "W1")) > 255
+    _, *found = f("CHECK", "Arcs!A:C", ..., "Platforms!A:B", "Customers!A:A")
+    problems = {row[1]: row[2] for row in found}
+    assert "Arcs!C3" in problems and "P…P" in problems["Arcs!A2"] and not refused(problems["Arcs!A2"], "")
+    assert refused(f("NEAREST_NAME", "q" * 32_760, "Lisbon"), "No name is near")
+
+
+def flows_table(quantity=5.0, text=str):
+    header = ("From", "To", "Mode", "Period", "Product", "Quantity")
+    return Block((header, *(("P", text(f"Store {at}"), "", "W1", "Beer", quantity) for at in range(50))), "Flows")
+
+
+def test_a_table_is_compared_once_for_a_formula_and_read_once_for_many(monkeypatch):
+    compared, cleaned = [], []
+
+    class Counted(str):
+        __hash__ = str.__hash__
+
+        def __eq__(self, other):
+            compared.append(self)
+            return str.__eq__(self, other)
+
+    monkeypatch.setattr(blocks, "_recent", [])
+    stores = Block(tuple((f"Store {at}",) for at in range(50)))
+    for _ in range(2):
+        compared.clear()
+        given = [flows_table(text=Counted), None, stores]
+        assert FUNCTIONS["XLPLAN_FLOW"].evaluate(given, lambda cell: cleaned.append(cell) or cell) == [[5]] * 50
+    assert len(compared) == len(cleaned) == 50
+
+
+def test_a_remembered_table_never_stands_for_a_changed_one():
+    flow = FUNCTIONS["XLPLAN_FLOW"].evaluate
+    assert [flow([flows_table(quantity)])[0][0] for quantity in (1.0, 2.0, 1.0, 0.0)] == [50, 100, 50, 0]
+    assert all(refused(flow([flows_table(truth)])[0][0], "must be a number") for truth in (True, False))
+    curve = Block((("curve", "unit_cost"), ("Van", 2.0)), "Cost Curves")
+    ((one, true),) = FUNCTIONS["XLPLAN_CURVE_COST"].evaluate([Block(((1.0, True),)), curve])
+    assert one == 2 and refused(true, "must be a number")
+
+
+def test_the_quick_search_for_a_slip_agrees_with_the_full_one():
+    draw, slips = random.Random(3), 0
+    for _ in range(400):
+        stem = "".join(draw.choices("abcdé -1", k=draw.randint(3, 14)))
+        typed, *names = (
+            "".join(c if draw.random() < 0.85 else draw.choice(["", "A", "z"]) for c in stem) for _ in "1234"
+        )
+        near = nearest(typed, dict.fromkeys(names))
+        assert Names(names).slip_for(typed) == (near.name if near and near.certain else None)
+        slips += bool(near and near.certain)
+    assert slips > 40
+
+
+def test_the_formulas_advised_for_large_tables_agree_with_filling_down(excel, case, f):
+    book = case(Mine="from,to,Period 1,Period 2; P,C,,; Q,C,,")
+    excel.click("Plan")
+    assert f("FLOW", "Flows!A:L", "Mine!A2:A3", "Mine!B2:B3") == [[10], [0]]
+    assert f("FLOW", "Flows!A:L", "Mine!A2:A3", ..., ..., "Mine!C1:D1") == [[10, 0], [0, 0]]
+    book["Mine!C2"] = re.search(r"=SUMIFS.*", reference())[0]
+    assert book["Mine!C2"] == f("FLOW", "Flows!A:L", "Mine!A2", "Mine!B2") == 10
 
 
 def test_faults_are_readable_too(excel, case, f, monkeypatch, own_home):

@@ -16,6 +16,9 @@ _STEPS = (
     ("3. Fix", "On Findings, set Accept to yes for the fixes that you want, and click Apply Fixes."),
     ("4. Plan", "Click Plan. Progress shows in the status bar, and you can go on working. Then read Summary."),
 )
+_ABOUT_FUNCTIONS = (
+    "They need Excel for Windows. [Brackets] mean optional. One formula over a range is quicker than filling down."
+)
 
 
 def help_book(places: Places) -> bytes:
@@ -37,9 +40,7 @@ def help_book(places: Places) -> bytes:
             table(
                 "Using xlplan", f"Version {__version__}. Save before a click: Excel cannot undo it.", ["Step"], guide
             ),
-            table(
-                "Functions", "They need Excel for Windows. [Brackets] mean optional.", ["Name", "Argument"], functions
-            ),
+            table("Functions", _ABOUT_FUNCTIONS, ["Name", "Argument"], functions),
             table("Finding codes", "An error stops a plan; a warning does not.", ["Code", "Severity"], codes),
         ]
     )

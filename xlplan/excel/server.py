@@ -30,7 +30,7 @@ def evaluate(name: str, arguments: tuple) -> list:
     if name not in FUNCTIONS:
         return [[f"{ERROR_START}The add-in is out of date. Close Excel and run: xlplan addin install"]]
     try:
-        return FUNCTIONS[name].evaluate([_block(*argument) for argument in arguments])
+        return FUNCTIONS[name].evaluate([_block(*argument) for argument in arguments], _cell)
     except Exception as error:
         return [[f"{ERROR_START}Something unexpected went wrong. {log_failure(Places.here(), name, error)}"]]
 
@@ -42,8 +42,7 @@ def _block(sheet: str, row: int, column: int, values: Any) -> Block | None:
         values = ((values,),)
     elif not isinstance(values[0], tuple | list):  # an array of one row
         values = (values,)
-    rows = tuple(tuple(cell if type(cell) in (str, float) else _cell(cell) for cell in line) for line in values)
-    return Block(rows, sheet, row - 1, column - 1)
+    return Block(tuple(map(tuple, values)), sheet, row - 1, column - 1)
 
 
 def _cell(value: Any) -> Value:

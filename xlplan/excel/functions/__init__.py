@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from . import checking, costs, fetching, planning
-from .declaring import Block, Function
+from .blocks import Block
+from .declaring import Function
 
 __all__ = ["FUNCTIONS", "Block", "Function"]
 

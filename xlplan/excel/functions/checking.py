@@ -6,12 +6,14 @@ from functools import lru_cache
 
 from ...checks import check_case
 from ...data.cells import Value
-from ...data.names import name_key, nearest, tidy
+from ...data.names import nearest, tidy
 from ...data.schema import SCHEMA, sheet_called
 from ...data.values import broken
 from ...errors import XlplanError
-from .declaring import Answers, Block, single, text, worksheet_function
-from .reading import case_of, listed, place_of
+from .blocks import Block
+from .declaring import Answers, single, text, worksheet_function
+from .lengths import shortened
+from .reading import Names, case_of, listed, place_of
 
 _NEED_THE_WHOLE_CASE = ("ignored-sheet", "ignored-setting")
 
@@ -51,7 +53,8 @@ def check(
     rows: Answers = [["Severity", "Cell", "Problem", "Suggestion", "Code"]]
     for found in check_case(case, case.job)[0]:
         if found.sheet == name and found.code not in _NEED_THE_WHOLE_CASE:
-            rows.append([found.severity, place_of(found, table), found.message, found.suggestion, found.code])
+            words = shortened(found.message), shortened(found.suggestion)
+            rows.append([found.severity, place_of(found, table), *words, found.code])
     return rows
 
 
@@ -68,16 +71,14 @@ def nearest_name(typed: Value, valid_names: Block) -> str:
     wanted = text(typed, "name")
     if not wanted:
         return ""
-    names, by_key = _names(valid_names)
-    if same := wanted if wanted in names else by_key.get(name_key(wanted)):
+    names = _names(valid_names)
+    if same := names.spelling(wanted, "name") or names.slip_for(wanted):
         return same
-    if match := nearest(wanted, names):
+    if match := nearest(wanted, names.known):
         return match.name
     raise XlplanError(f'No name is near "{wanted}".')
 
 
 @lru_cache(maxsize=4)
-def _names(valid_names: Block) -> tuple[dict[str, None], dict[str, str]]:
-    """In order, and by the key under which two spellings are the same name."""
-    names = dict.fromkeys(name for cell in valid_names.cells if not broken(cell) and (name := tidy(cell)))
-    return names, {name_key(name): name for name in reversed(names)}
+def _names(valid_names: Block) -> Names:
+    return Names(name for cell in valid_names.cells if not broken(cell) and (name := tidy(cell)))

@@ -14,8 +14,9 @@ from ...errors import XlplanError
 from ...network import tariffs
 from ...network.build import ONLY_PRODUCT, curves_of, product_of, tariff_of
 from ...network.network import Product, Step, Tariff
-from .declaring import Block, amount, text, worksheet_function
-from .reading import listed, sound_case, spelling
+from .blocks import Block
+from .declaring import amount, text, worksheet_function
+from .reading import Names, listed, sound_case
 
 
 @worksheet_function(
@@ -29,9 +30,20 @@ def curve_cost(quantity: Value, curves: Block, curve: Value = None) -> float:
 
     Nothing shipped costs 0, and at a breakpoint the cheaper row applies, as in a plan.
     """
-    steps = curves_of(sound_case({"Cost Curves": curves})["Cost Curves"])
-    name = next(iter(steps)) if len(steps) == 1 and not text(curve, "curve") else listed(curve, steps, "curve")
+    table = sound_case({"Cost Curves": curves})["Cost Curves"]
+    steps, names = _curves(table), _names(table, "curve")
+    name = next(iter(steps)) if len(steps) == 1 and not text(curve, "curve") else listed(curve, names, "curve")
     return _on_curve(steps[name], amount(quantity, "quantity"))
+
+
+@lru_cache(maxsize=16)
+def _curves(curves: Table) -> dict[str, tuple[Step, ...]]:
+    return curves_of(curves)
+
+
+@lru_cache(maxsize=32)
+def _names(table: Table, column: str) -> Names:
+    return Names(table[column])
 
 
 def _on_curve(steps: tuple[Step, ...], quantity: float) -> float:
@@ -74,7 +86,7 @@ def shipment_cost(
     row = _arc(case["Arcs"], origin, destination, period, mode)
     if row["curve"] and not curves:
         raise XlplanError(f'This arc uses the curve "{row["curve"]}". Give the Cost Curves table too.')
-    tariff, pallets = tariff_of(row, curves_of(case["Cost Curves"])), amount(quantity, "quantity")
+    tariff, pallets = tariff_of(row, _curves(case["Cost Curves"])), amount(quantity, "quantity")
     by_sea = listed(text(transport, "transport") or "land", ("land", "sea"), "transport") == "sea"
     goods = _product(case["Products"], product, tariff)
     if tariff.ton_cost and goods.weight is None:
@@ -94,7 +106,8 @@ def _lanes(arcs: Table) -> dict[tuple[str, str], list[Row]]:
 
 
 def _arc(arcs: Table, origin: Value, destination: Value, period: Value, mode: Value) -> Row:
-    start, end = listed(origin, arcs["from"], "origin"), listed(destination, arcs["to"], "destination")
+    start = listed(origin, _names(arcs, "from"), "origin")
+    end = listed(destination, _names(arcs, "to"), "destination")
     rows = _lanes(arcs).get((name_key(start), name_key(end)))
     if not rows:
         raise XlplanError(f"There is no arc from {start} to {end}.")
@@ -107,19 +120,24 @@ def _arc(arcs: Table, origin: Value, destination: Value, period: Value, mode: Va
         chosen = min(modes)
     by_period = {row["period"]: row for row in rows if name_key(row["mode"]) == chosen}
     wanted = text(period, "period")
-    label = spelling(wanted, list(filter(None, by_period)), "period") if wanted else None
+    label = Names(filter(None, by_period)).spelling(wanted, "period") if wanted else None
     if label not in by_period:
         raise XlplanError(f"The arc from {start} to {end} exists only in {', '.join(by_period)}. Give one as period.")
     return by_period[label]
 
 
+@lru_cache(maxsize=4)
+def _by_product(products: Table) -> dict[str, Row]:
+    return {row["product"]: row for row in products}
+
+
 def _product(products: Table, product: Value, tariff: Tariff) -> Product:
-    rows = {row["product"]: row for row in products}
+    rows = _by_product(products)
     if not rows and tariff.return_factor:
         raise XlplanError("This arc charges for returns. Give the Products table too.")
     matters = tariff.ton_cost or tariff.return_factor or (tariff.truck_cost and not tariff.truck_capacity)
     if rows and (text(product, "product") or (matters and len(rows) > 1)):
-        name = listed(product, rows, "product")
+        name = listed(product, _names(products, "product"), "product")
         return product_of(name, rows[name])
     if len(rows) == 1:
         return product_of(*next(iter(rows.items())))

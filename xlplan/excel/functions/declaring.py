@@ -5,50 +5,20 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
-from ...data.cells import Grid, Value, is_blank, show
+from ...data.cells import Value, is_blank, show
 from ...data.names import tidy
 from ...data.values import broken
 from ...errors import XlplanError
 from ..protocol import ERROR_START
+from .blocks import Block, Cleaner, cleaned, recalled
+from .lengths import IN_ARRAY, IN_CELL, fitted
 
 Answer = str | float
 Answers = list[list[Answer]]
 
 _LARGEST = 1e100  # so that no sum or product overflows
-
-
-@dataclass(frozen=True)
-class Block:
-    """An argument's cells, and where they are if they came from a range."""
-
-    rows: tuple[tuple[Value, ...], ...]
-    sheet: str = ""
-    top: int = 0
-    left: int = 0
-
-    def __hash__(self) -> int:
-        return self._hash
-
-    @cached_property
-    def _hash(self) -> int:
-        # A table is a key to what was parsed from it, once for each cell that a formula spills into.
-        return hash((self.rows, self.sheet, self.top, self.left))
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return len(self.rows), len(self.rows[0])
-
-    @property
-    def cells(self) -> list[Value]:
-        return [cell for row in self.rows for cell in row]
-
-    def grid(self, name: str) -> Grid:
-        """Each cell keeps its address."""
-        margin: list[Value] = [""] * self.left
-        return Grid(name, [*([] for _ in range(self.top)), *([*margin, *row] for row in self.rows)])
 
 
 class Argument(NamedTuple):
@@ -71,9 +41,21 @@ class Function:
     arguments: tuple[Argument, ...]
     code: Callable[..., Any]
 
-    def evaluate(self, given: Sequence[Block | None]) -> Answers:
-        """None is an argument left out. Whatever is wrong with the arguments comes back as text."""
-        blocks = {argument: block for argument, block in zip(self.arguments, given, strict=False) if block}
+    def evaluate(self, given: Sequence[Block | None], clean: Cleaner | None = None) -> Answers:
+        """None is an argument left out. Whatever is wrong with the arguments comes back as text.
+
+        `clean` makes a value of each cell that is neither text nor a float.
+        """
+        blocks = {
+            argument: (recalled if argument.whole else cleaned)(block, clean)
+            for argument, block in zip(self.arguments, given, strict=False)
+            if block
+        }
+        answers = self._answers(blocks)
+        most = IN_CELL if len(answers) == len(answers[0]) == 1 else IN_ARRAY
+        return [[fitted(cell, most) if isinstance(cell, str) else cell for cell in row] for row in answers]
+
+    def _answers(self, blocks: dict[Argument, Block]) -> Answers:
         if missing := [a.name for a in self.arguments if not a.optional and a not in blocks]:
             return [[f"{ERROR_START}The argument {missing[0]} is missing or empty."]]
         shapes = [block.shape for argument, block in blocks.items() if not argument.whole] or [(1, 1)]
@@ -81,15 +63,20 @@ class Function:
         if any(rows not in (1, height) or columns not in (1, width) for rows, columns in shapes):
             return [[f"{ERROR_START}Ranges that give one result for each cell must be the same size."]]
 
+        known: dict[tuple, Answer | Answers] = {}
+
         def answer(row: int, column: int) -> Answer | Answers:
             values = {
                 argument.name: block if argument.whole else block.rows[row % block.shape[0]][column % block.shape[1]]
                 for argument, block in blocks.items()
             }
-            try:
-                return self.code(**values)
-            except XlplanError as error:
-                return f"{ERROR_START}{error}"
+            key = tuple((type(value), value) for value in values.values())
+            if key not in known:
+                try:
+                    known[key] = self.code(**values)
+                except XlplanError as error:
+                    known[key] = f"{ERROR_START}{error}"
+            return known[key]
 
         answers: list[list[Any]] = [[answer(row, column) for column in range(width)] for row in range(height)]
         if any(isinstance(cell, list) for row in answers for cell in row):

@@ -9,16 +9,34 @@ from functools import lru_cache
 from itertools import takewhile
 
 from ...data.cells import Value, is_blank
-from ...data.names import nearest, tidy
+from ...data.names import tidy
 from ...data.source import RETIRED
 from ...errors import XlplanError
 from ...reports.platforms import ALL_STOCK, BY_PRODUCT, LEVEL
-from .declaring import Answer, Block, amount, text, worksheet_function
-from .reading import listed, spelling
+from .blocks import Block
+from .declaring import Answer, amount, text, worksheet_function
+from .reading import Names, listed
 
-Columns = dict[str, list[Value]]
-Index = dict[str, set[int]]  # the rows that have each name
-_MEASURES = ("Quantity", "Cost", "Tonnes", "Vehicles")
+_MEASURES = Names(("Quantity", "Cost", "Tonnes", "Vehicles"))
+
+
+class _Index(Names):
+    """The rows that have each name."""
+
+    def __init__(self, cells: list[Value]) -> None:
+        names = {cell: tidy(cell) for cell in dict.fromkeys(cells)}
+        super().__init__(names.values())
+        self.rows: dict[str, set[int]] = {name: set() for name in self.known}
+        for row, cell in enumerate(cells):
+            self.rows[names[cell]].add(row)
+
+
+class _Columns(Names):
+    """The cells under each title."""
+
+    def __init__(self, cells: dict[str, list[Value]]) -> None:
+        super().__init__(cells)
+        self.cells = cells
 
 
 def _bare(label: Value) -> str:
@@ -86,35 +104,27 @@ def _chart_tables(rows: tuple[tuple[Value, ...], ...]) -> Iterator[tuple[str, li
 
 
 @lru_cache(maxsize=8)
-def _table(report: Block, sheet: str, labels: tuple[str, ...]) -> tuple[dict[str, Index], Columns]:
+def _table(report: Block, sheet: str, labels: tuple[str, ...]) -> tuple[dict[str, _Index], _Columns]:
     """An index of each label column, and the columns after them as they are."""
     for top, row in enumerate(report.rows[:10]):
         titles = [tidy(title) for title in row]
         if set(labels) <= set(titles):
             places = [titles.index(label) for label in labels]
             body = [line for line in report.rows[top + 1 :] if not is_blank(line[places[0]])]
-            names = {titles[at]: _index([line[at] for line in body]) for at in places}
+            names = {titles[at]: _Index([line[at] for line in body]) for at in places}
             others = [at for at in range(max(places) + 1, len(titles)) if titles[at]]
-            return names, {titles[at]: [line[at] for line in body] for at in others}
+            return names, _Columns({titles[at]: [line[at] for line in body] for at in others})
     raise XlplanError(f"The range is not a plan's {sheet} sheet. Give its whole columns, from column A.")
 
 
-def _index(cells: list[Value]) -> Index:
-    names = {cell: tidy(cell) for cell in dict.fromkeys(cells)}
-    index: Index = {name: set() for name in names.values()}
-    for row, cell in enumerate(cells):
-        index[names[cell]].add(row)
-    return index
-
-
-def _rows_with(value: Value, index: Index, what: str) -> set[int]:
+def _rows_with(value: Value, index: _Index, what: str) -> set[int]:
     """Reports leave out what is zero, so an absent name is an error only if it looks like a slip."""
     if not (wanted := text(value, what)):
         raise XlplanError(f"The {what} is blank.")
-    if found := wanted if wanted in index else spelling(wanted, list(index), what):
-        return index[found]
-    if what != "period" and (near := nearest(wanted, index)) and near.certain:
-        raise XlplanError(f'There is no {what} "{wanted}". Did you mean "{near.name}"?')
+    if found := index.spelling(wanted, what):
+        return index.rows[found]
+    if what != "period" and (meant := index.slip_for(wanted)):
+        raise XlplanError(f'There is no {what} "{wanted}". Did you mean "{meant}"?')
     return set()
 
 
@@ -143,6 +153,7 @@ def flow(
     measure: Value = None,
 ) -> float:
     """The total that the last plan ships, for any choice of origin, destination, product, period and mode.
+    For many totals, give ranges of names in one formula: filling it down is slow on a large plan.
 
     A name that the sheet does not have gives 0, because nothing was shipped, unless it looks like a slip for one
     that it has.
@@ -151,7 +162,7 @@ def flow(
     if _is_retired(flows):
         return 0.0
     names, columns = _table(flows, "Flows", ("From", "To", "Mode", "Period", "Product"))
-    values = next((values for title, values in columns.items() if _bare(title) == wanted), None)
+    values = next((values for title, values in columns.cells.items() if _bare(title) == wanted), None)
     if values is None:
         raise XlplanError(f"The range ends before the {wanted} column. Give Flows!A:L.")
     choices = (
@@ -180,12 +191,12 @@ def stock(stock_report: Block, location: Value, period: Value, product: Value = 
     if _is_retired(stock_report):
         return 0.0
     names, periods = _table(stock_report, "Stock Report", ("Location", "Breakdown", "Item"))
-    values = periods[listed(period, periods, "period")]
+    values = periods.cells[listed(period, periods, "period")]
     conditions = [_rows_with(location, names["Location"], "location")]
-    if text(product, "product") and BY_PRODUCT in names["Breakdown"]:
-        conditions += [names["Breakdown"][BY_PRODUCT], _rows_with(product, names["Item"], "product")]
+    if text(product, "product") and BY_PRODUCT in names["Breakdown"].rows:
+        conditions += [names["Breakdown"].rows[BY_PRODUCT], _rows_with(product, names["Item"], "product")]
     else:
-        conditions.append(names["Breakdown"].get(ALL_STOCK, set()))
+        conditions.append(names["Breakdown"].rows.get(ALL_STOCK, set()))
     return _total(values, conditions, "stock")
 
 
@@ -199,8 +210,15 @@ def level(activity_levels: Block, platform: Value, period: Value) -> str:
     """The activity level at which the last plan runs a platform in a period."""
     if _is_retired(activity_levels):
         raise XlplanError("The last plan has no activity levels.")
-    names, periods = _table(activity_levels, "Activity Levels", ("Platform", "Item"))
-    level_rows = names["Item"].get(LEVEL, set())
-    rows = {name: min(own) for name, all_rows in names["Platform"].items() if (own := all_rows & level_rows)}
-    row = rows[listed(platform, rows, "platform")]
-    return text(periods[listed(period, periods, "period")][row], "level")
+    platforms, rows, periods = _levels(activity_levels)
+    row = rows[listed(platform, platforms, "platform")]
+    return text(periods.cells[listed(period, periods, "period")][row], "level")
+
+
+@lru_cache(maxsize=4)
+def _levels(report: Block) -> tuple[Names, dict[str, int], _Columns]:
+    """The platforms that have a level, the row that holds it, and the periods."""
+    names, periods = _table(report, "Activity Levels", ("Platform", "Item"))
+    level_rows = names["Item"].rows.get(LEVEL, set())
+    rows = {name: min(own) for name, all_rows in names["Platform"].rows.items() if (own := all_rows & level_rows)}
+    return Names(rows), rows, periods

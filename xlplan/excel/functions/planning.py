@@ -9,7 +9,8 @@ from ...data.names import name_key
 from ...demand import order_types
 from ...errors import XlplanError
 from ...methods.lot_sizes import Lots, optimal_lots
-from .declaring import Answers, Block, amount, line_of, single, text, worksheet_function
+from .blocks import Block
+from .declaring import Answers, amount, line_of, single, text, worksheet_function
 
 _MOST_PERIODS = 2000  # the work grows with their square, and Excel waits for it
 

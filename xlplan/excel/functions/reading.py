@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cached_property, lru_cache
+
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
 
 from ...data.cells import Grid, Value, reference
-from ...data.names import name_key, nearest
+from ...data.names import _words, name_key, nearest
 from ...data.parse import parse
 from ...data.periods import Calendar
 from ...data.schema import SHEETS
@@ -14,7 +17,8 @@ from ...data.source import Source
 from ...data.tables import Case
 from ...errors import XlplanError
 from ...findings import Finding, listing
-from .declaring import Block, text
+from .blocks import Block
+from .declaring import text
 
 
 def case_of(tables: dict[str, Block | None]) -> Case:
@@ -47,23 +51,50 @@ def _checked(tables: tuple[tuple[str, Block | None], ...]) -> tuple[Case, str]:
     return case, next(problems, "")
 
 
-def listed(value: Value, names: Iterable[str], what: str) -> str:
+class Names:
+    """A list of names, indexed so that finding one does not take longer as the list grows."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.known = dict.fromkeys(names)
+        self._periods: dict[str, list[str]] = {}
+
+    @cached_property
+    def _by_key(self) -> dict[str, str]:
+        return {name_key(name): name for name in reversed(self.known)}
+
+    @cached_property
+    def _calendar(self) -> Calendar:
+        return Calendar(list(self.known))
+
+    @cached_property
+    def _letters(self) -> dict[str, str]:
+        return {name: "".join(_words(name)) for name in self.known}
+
+    def spelling(self, wanted: str, what: str) -> str | None:
+        if wanted in self.known:
+            return wanted
+        if what != "period":
+            return self._by_key.get(name_key(wanted))
+        if wanted not in self._periods:  # a date may stand for a label such as 2027-01
+            self._periods |= self._calendar.match([wanted])
+        labels = self._periods[wanted]
+        return labels[0] if len(labels) == 1 else None
+
+    def slip_for(self, wanted: str) -> str | None:
+        """The name of which this is certainly a misspelling. No slip is more than two letters out."""
+        close = process.extract("".join(_words(wanted)), self._letters, scorer=OSA.distance, score_cutoff=2, limit=None)
+        near = nearest(wanted, [name for *_, name in close])
+        return near.name if near and near.certain else None
+
+
+def listed(value: Value, names: Names | Iterable[str], what: str) -> str:
     """The spelling that the list has for this name."""
-    wanted, known = text(value, what), list(dict.fromkeys(names))
+    wanted, names = text(value, what), names if isinstance(names, Names) else Names(names)
     if not wanted:
         raise XlplanError(f"The {what} is blank.")
-    if match := spelling(wanted, known, what):
+    if match := names.spelling(wanted, what):
         return match
+    known = list(names.known)
     near = nearest(wanted, known)
     hint = f'Did you mean "{near.name}"?' if near else f"Use {listing(known, 8, 'or')}." if known else ""
     raise XlplanError(f'There is no {what} "{wanted}". {hint}'.strip())
-
-
-def spelling(wanted: str, known: list[str], what: str) -> str | None:
-    if wanted in known:
-        return wanted
-    if what == "period":  # a date may stand for a label such as 2027-01
-        labels = Calendar(known).match([wanted])[wanted]
-        return labels[0] if len(labels) == 1 else None
-    key = name_key(wanted)
-    return next((name for name in known if name_key(name) == key), None)
