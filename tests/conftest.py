@@ -1,8 +1,16 @@
 import json
+import sys
 
 import pytest
 
 from xlplan.cli import main
+
+if sys.platform == "win32":
+    import _winapi
+    import ctypes
+
+    if hasattr(ctypes.windll.ntdll, "wine_get_version"):
+        vars(_winapi).pop("CopyFile2", None)  # Wine 8 aborts in it, and shutil does without
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from .books.paths import ordinary
 from .progress import Progress
 from .result import Result, describe_fix
 
@@ -22,7 +23,7 @@ def exit_code(result: Result) -> int:
 
 def printable(text: str) -> str:
     """A cell's text must not steer the terminal."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", ordinary(text))
 
 
 def describe(result: Result, verdict: bool = True) -> Iterator[str]:

@@ -5,14 +5,16 @@ from __future__ import annotations
 import glob
 import os
 import re
+import stat
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import takewhile
+from itertools import filterfalse, takewhile
 from pathlib import Path
 
 from ..actions import ACTIONS
 from ..books.csv_folder import listed, table_files
 from ..books.formats import READABLE
+from ..books.paths import extended, ordinary, reachable, typed
 from ..data.schema import sheet_called
 from ..errors import XlplanError
 from .journal import Journals
@@ -20,7 +22,7 @@ from .journal import Journals
 _TAGS = "|".join(sorted({action.tag for action in ACTIONS.values() if action.tag} | {"result"}))
 # As in NAME.plan, NAME.fixed2, NAME (north).plan.earlier and NAME.plan (2).
 _RESULT = re.compile(rf"(.+)(\.(?:{_TAGS}))\d*(?:\.(?:earlier|reports)\d*)?(?: \(\d+\))?", re.IGNORECASE)
-_SUMMARY = re.compile(r"xlplan-[a-z-]+-summary(?: \(\d+\))?\.xlsx")
+_SUMMARY = re.compile(r"xlplan-[a-z-]+-summary(?: \(\d+\))?\.xlsx", re.IGNORECASE)
 
 
 @dataclass
@@ -42,7 +44,7 @@ def stem(case: Path) -> str:
 
 def find_cases(arguments: Sequence[Path], results: Path | None, journals: Journals) -> Cases:
     """`results` is the folder for the results, which is searched only if it is named as a case too."""
-    arguments = [_spelt_out(argument) for argument in arguments]
+    arguments = [_spelt_out(typed(argument)) for argument in arguments]
     there = (argument for argument in arguments if os.path.lexists(argument) or _is_pattern(argument))
     cases = Cases(next(map(_home, there), Path()), len(arguments) > 1)
     seen = {results.resolve()} - {_home(argument).resolve() for argument in arguments} if results else set()
@@ -77,11 +79,11 @@ def find_cases(arguments: Sequence[Path], results: Path | None, journals: Journa
 def _spelt_out(argument: Path) -> Path:
     if argument.name in ("", "..") and argument.is_dir() and _is_case(argument):
         return argument.resolve()  # its results are named after it
-    return argument if os.path.lexists(argument) else Path(os.path.expanduser(argument))  # noqa: PTH111 - never raises
+    return argument
 
 
 def _is_pattern(argument: Path) -> bool:
-    return bool(re.search(r"[*?]|\[.+\]", str(argument))) and not os.path.lexists(argument)
+    return bool(re.search(r"[*?]|\[.+\]", ordinary(str(argument)))) and not os.path.lexists(argument)
 
 
 def _fixed_part(pattern: Path) -> Path:
@@ -93,8 +95,10 @@ def _matches(pattern: Path) -> list[Path]:
     start = _fixed_part(pattern)
     if not pattern.is_relative_to(start):
         return []
-    names = glob.glob(str(pattern.relative_to(start)), root_dir=start, recursive=True)  # noqa: PTH207 - skips hidden ones
-    return sorted(start / name for name in names)
+    rest = pattern.relative_to(start)
+    root = start if ".." in rest.parts else extended(start)  # or a deep folder would be passed over in silence
+    names = glob.glob(str(rest), root_dir=root, recursive=True)  # noqa: PTH207 - skips hidden ones
+    return [reachable(path) for path in sorted(start / name for name in names)]
 
 
 def _home(argument: Path) -> Path:
@@ -110,7 +114,7 @@ def _cases_at(path: Path, named: bool = False, above: frozenset[Path] = frozense
     elif _is_case(path):
         yield path
     elif (real := path.resolve()) not in above:  # a link may lead back up
-        for inside in listed(path):
+        for inside in filterfalse(_is_hidden, listed(path)):
             yield from _cases_at(inside, above=above | {real})
 
 
@@ -122,6 +126,14 @@ def _is_case(folder: Path) -> bool:
         return sheets > 1 or (sheets == 1 and not any(others))
     except (XlplanError, OSError):
         return True
+
+
+def _is_hidden(path: Path) -> bool:
+    """In Windows' way, as the Recycle Bin is."""
+    try:
+        return bool(getattr(path.lstat(), "st_file_attributes", 0) & stat.FILE_ATTRIBUTE_HIDDEN)
+    except OSError:
+        return False
 
 
 def _is_litter(path: Path) -> bool:

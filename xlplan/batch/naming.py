@@ -9,6 +9,7 @@ from itertools import count
 from pathlib import Path
 
 from ..books.csv_folder import listed, table_files
+from ..books.paths import ordinary, reachable
 from ..errors import XlplanError
 from .cases import stem
 from .journal import Journals
@@ -21,7 +22,7 @@ def form_of(case: Path) -> str:
 
 def _key(path: Path) -> tuple[Path, str]:
     """Windows and macOS take names that differ only in letter case for one."""
-    return path.parent.resolve(), unicodedata.normalize("NFC", path.name).casefold()
+    return Path(ordinary(str(path.parent.resolve()))), unicodedata.normalize("NFC", path.name).casefold()
 
 
 class Naming:
@@ -48,7 +49,9 @@ class Naming:
     def _path(self, case: Path, label: str = "") -> Path:
         name = stem(case) + (f" ({label})" if label else "") + (f".{self.tag}" if self.tag else "")
         suffix = self.order.form or ("xlsm" if form_of(case) == "xlsm" and self.order.command != "cluster" else "xlsx")
-        return (self.order.folder or case.parent) / (name if self._is_folder(case) else f"{name}.{suffix}")
+        # Windows drops the spaces and dots that end a name, which would give two cases one folder.
+        name = (name.rstrip(" .") or "case") if self._is_folder(case) else f"{name}.{suffix}"
+        return reachable((self.order.folder or case.parent) / name)
 
     def _choices(self, case: Path) -> Iterator[Path]:
         plain, folder = self._path(case), case.absolute().parent

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from ..books.paths import ordinary
 from ..books.save import write_or_rescue
 from ..console import DONE
 from ..data.cells import reference
@@ -56,6 +57,7 @@ def save_summary(order: Order, cases: Cases, entries: Mapping[Path, Entry]) -> t
 
 
 def _short(path: Path, folder: Path) -> str:
+    path, folder = Path(ordinary(str(path))), Path(ordinary(str(folder.absolute() if path.is_absolute() else folder)))
     inside = path != folder and path.is_relative_to(folder) and ".." not in path.relative_to(folder).parts
     return str(path.relative_to(folder) if inside else path)
 

@@ -19,6 +19,7 @@ from ..data.source import Source
 from ..errors import XlplanError
 from ..findings import listing
 from . import formats, limits
+from .paths import reachable
 
 _BOMS = (
     (codecs.BOM_UTF8, "utf-8"),
@@ -80,7 +81,7 @@ def guarded(text: str) -> str:
 def listed(folder: Path) -> list[Path]:
     """Without hidden files, and those that mark a workbook as open."""
     try:
-        return sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
+        return [reachable(path) for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$"))]
     except OSError as error:
         raise XlplanError(f"{folder} cannot be read ({error.strerror}). Check its permissions.") from None
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import shutil
-import tempfile
 import zipfile
 from dataclasses import replace
 from itertools import count
@@ -23,14 +22,16 @@ from . import formats
 from .csv_folder import CsvFile, read_folder
 from .ooxml import COMMENT, apply_changes
 from .ooxml.worksheet import MAX_ROWS
+from .paths import LONGEST, reachable, too_long_for_excel
+from .patience import patiently
 from .read_workbook import read_workbook
-from .save import write_atomically, write_or_rescue
+from .save import check_name, check_replaceable, draft_folder, write_atomically, write_or_rescue
 from .values_book import values_book
 
 
 class FileBook:
     def __init__(self, path: Path) -> None:
-        self.path = path
+        self.path = path = reachable(path)
         self._files: list[CsvFile] = []
         self._data = b""
         if path.is_dir():
@@ -56,11 +57,13 @@ class FileBook:
         request = replace(request, writes=output is not None)
         if output is None:
             return action.run(self.source, request).result
+        check_name(output)
+        output = reachable(output)
         as_folder = self.writes_folder(action, request) and output.suffix.lower() != ".xlsx"
         if not as_folder:
             self._check_output(output, self._suffix(action))
         in_place = output.exists() and output.samefile(self.path)
-        by_default = output == self.default_output(action, request)
+        by_default = output == reachable(self.default_output(action, request))
         if action.kind == "solve" and not in_place:
             earlier = _sheets_in(output, RUNS)
             request.earlier_runs = [grid for grid in earlier.grids if grid.name in earlier.own]
@@ -108,14 +111,21 @@ class FileBook:
             notes.append(f"{error} The reports were saved on their own instead.")
         if by_default and output.is_file() and not _untouched(output):
             # The analyst has worked in the last result. It is theirs now.
-            with contextlib.suppress(OSError):
-                kept = shutil.copy2(output, _free_path(output, "earlier"))
-                notes.append(f"{output.name} had been edited, so that version is kept as {Path(kept).name}.")
+            try:
+                patiently(shutil.copyfile, output, kept := _free_path(output, "earlier"))
+                with contextlib.suppress(OSError):  # some network drives keep no dates or permissions
+                    shutil.copystat(output, kept)
+                notes.append(f"{output.name} had been edited, so that version is kept as {kept.name}.")
+            except OSError:
+                notes.append(f"{output.name} may have been edited and could not be copied, so it was left alone.")
+                output = _free_path(output, "result")
         with contextlib.suppress(OSError):
             output.parent.mkdir(parents=True, exist_ok=True)
         saved, message = write_or_rescue(output, data)
         outcome.result.output = str(saved)
         notes += [message] if message else []
+        if too_long_for_excel(saved):
+            notes.append(f"Excel opens no path of over {LONGEST} characters. Move {saved.name} to a shorter one.")
 
     def _base(self, outcome: Outcome) -> bytes:
         if self._editable:
@@ -139,29 +149,30 @@ class FileBook:
                 if output.exists() and any(output.iterdir()):
                     raise XlplanError(f"{output} already holds files. Delete it, or name another folder with -o.")
                 output.parent.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(prefix=".xlplan-", dir=self.path if in_place else output.parent) as draft:
-                folder = output if in_place else Path(draft, "case")
+            else:
+                changed = {edit.sheet for edit in changes.edits} | new_names.keys()
+                check_replaceable(file.path for file in self._files if file.grid.name in changed)
+            with contextlib.nullcontext(output) if in_place else draft_folder(output.parent) as folder:
                 if not in_place:
-                    folder.mkdir()
                     for path in (path for path in self.path.iterdir() if path.is_file()):
-                        shutil.copyfile(path, folder / path.name)
+                        patiently(shutil.copyfile, path, folder / path.name)
                 for file in self._files:
                     path = folder / file.path.name
                     if edits := [edit for edit in changes.edits if edit.sheet == file.grid.name]:
                         write_atomically(path, file.edited(edits))
                     if file.grid.name in new_names:
-                        path.rename(path.with_stem(new_names[file.grid.name]))
+                        patiently(path.rename, path.with_stem(new_names[file.grid.name]))
                 if not in_place:
                     with contextlib.suppress(FileNotFoundError):
                         output.rmdir()
-                    folder.rename(output)
+                    patiently(folder.rename, output)
         except OSError as error:
             raise XlplanError(f"{output} could not be written ({error.strerror}). Name another folder.") from None
 
 
 def _bytes_now(path: Path) -> bytes | None:
     with contextlib.suppress(OSError):
-        return path.read_bytes()
+        return patiently(path.read_bytes)
     return None
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..errors import XlplanError
 from . import limits
+from .patience import patiently
 
 EDITABLE = (".xlsx", ".xlsm")
 READABLE = (*EDITABLE, ".xlsb", ".xls", ".ods")
@@ -19,7 +20,7 @@ def read_bytes(path: Path) -> bytes:
         limits.check_file(path.name, path.stat().st_size)
         if not path.is_file():
             raise XlplanError(f"{path} is not an ordinary file. Name a workbook or a folder of CSV files.")
-        return path.read_bytes()
+        return patiently(path.read_bytes)
     except FileNotFoundError:
         raise XlplanError(f"{path} does not exist. Check its name and folder.") from None
     except OSError as error:

@@ -7,12 +7,17 @@ import errno
 import itertools
 import os
 import secrets
+import shutil
 import stat
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ..errors import XlplanError
+from . import paths
+from .patience import patiently
+
+_OPEN = "it is open in Excel or another program"
 
 
 class _SaveError(XlplanError):
@@ -23,8 +28,9 @@ class _SaveError(XlplanError):
 
 def write_atomically(path: Path, data: bytes) -> None:
     """Afterwards the file holds either all of `data` or exactly what it held before."""
+    check_name(path)
     try:
-        target = Path(os.path.realpath(path))
+        target = paths.reachable(Path(os.path.realpath(paths.reachable(path))))
         _replace(target, data, _check_target(path, target))
     except OSError as error:
         raise _explain(path, error) from error
@@ -32,6 +38,7 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 def write_or_rescue(path: Path, data: bytes) -> tuple[Path, str | None]:
     """Save to `path` or, failing that, somewhere else. Returns where, and a message if it is elsewhere."""
+    check_name(path)  # a copy's name would be as bad
     try:
         write_atomically(path, data)
     except _SaveError as failure:
@@ -41,6 +48,33 @@ def write_or_rescue(path: Path, data: bytes) -> tuple[Path, str | None]:
                 return rescued, f"{failure.problem} It was saved as {rescued} instead."
         raise XlplanError(f"{failure} No copy could be saved in the temporary or home folder.") from failure
     return path, None
+
+
+def check_name(path: Path) -> None:
+    if fault := paths.name_fault(path):
+        raise _SaveError(path, fault, "Choose another name.")
+
+
+def check_replaceable(files: Iterable[Path]) -> None:
+    """Before changing several files, so that one that is open or read-only leaves them all as they were."""
+    for path in files:
+        if _check_target(path, path) is not None:
+            try:
+                patiently(path.open, "r+b").close()
+            except PermissionError as error:
+                raise _SaveError(path, _OPEN, "Close it and try again.") from error
+
+
+@contextlib.contextmanager
+def draft_folder(parent: Path) -> Iterator[Path]:
+    """Not tempfile's: on Windows, what is moved out of that stays closed to colleagues who share the folder."""
+    folder = parent / f".xlplan-{secrets.token_hex(6)}"
+    folder.mkdir()
+    try:
+        yield folder
+    finally:
+        with contextlib.suppress(OSError):  # it may have been renamed into place
+            patiently(shutil.rmtree, folder)
 
 
 def _check_target(path: Path, target: Path) -> int | None:
@@ -55,7 +89,7 @@ def _check_target(path: Path, target: Path) -> int | None:
         if os.path.lexists(owner):
             raise _SaveError(
                 path,
-                "it is open in Excel or another program",
+                _OPEN,
                 f"Close it and try again. If it is not open, delete the leftover file {owner.name}.",
             )
     # Replacing needs only the folder's permission, so the file's own must be honoured here.
@@ -73,12 +107,11 @@ def _replace(target: Path, data: bytes, mode: int | None) -> None:
     temporary = target.with_name(f".xlplan-{secrets.token_hex(6)}.tmp")
     _write_new(temporary, data, mode)
     try:
-        temporary.replace(target)
+        patiently(temporary.replace, target)
     except BaseException as error:
         _discard(temporary)
         if isinstance(error, PermissionError):
-            reason = "it is open in Excel or another program"
-            raise _SaveError(target, reason, "Close it and try again.") from error
+            raise _SaveError(target, _OPEN, "Close it and try again.") from error
         raise
 
 
@@ -100,7 +133,7 @@ def _write_new(path: Path, data: bytes, mode: int | None) -> None:
 
 def _discard(path: Path) -> None:
     with contextlib.suppress(OSError):
-        path.unlink()
+        patiently(path.unlink)
 
 
 def _explain(path: Path, error: OSError) -> _SaveError:
@@ -130,7 +163,7 @@ def _write_under_free_name(folder: Path, path: Path, data: bytes) -> Path:
     numbers = itertools.count(2)
     while True:
         # Always a new name: Excel cannot open two workbooks of one name, even from different folders.
-        candidate = folder / f"{path.stem[:100]} ({next(numbers)}){path.suffix}"
+        candidate = paths.reachable(folder / f"{path.stem[:100]} ({next(numbers)}){path.suffix}")
         with contextlib.suppress(FileExistsError):
             _write_new(candidate, data, mode)
             return candidate

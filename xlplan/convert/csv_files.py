@@ -7,15 +7,14 @@ from collections.abc import Iterable
 from urllib.parse import unquote
 
 from ..books.csv_folder import guarded, likeliest_separator
+from ..books.paths import DEVICE, FORBIDDEN
 from ..data.cells import Grid, Value
 from ..data.schema import sheet_called
 from ..errors import XlplanError
 from .cells import as_text
 
 # What a sheet's name may hold but a file's may not, on some system; and a % that would look like such an escape.
-_UNFIT = re.compile(
-    r'[<>:"/\\|?*\x00-\x1f]|^[.~]|%(?=[0-9a-f]{2})|^(?=(?:con|prn|aux|nul|com\d|lpt\d) *(?:\.|$)).', re.IGNORECASE
-)
+_UNFIT = re.compile(rf"{FORBIDDEN}|^[.~]|%(?=[0-9a-f]{{2}})|^(?={DEVICE}).", re.IGNORECASE)
 _NEEDS_QUOTES = re.compile(r'[",\r\n]|^\s')
 
 

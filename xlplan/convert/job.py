@@ -51,7 +51,7 @@ def _model(source: Source, request: Request, form: str) -> Converted:
     findings, network = check_case(case, "plan")
     if network is None or has_errors(findings):
         return Converted(Result("invalid", findings=findings))
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         state_model(network).problem.write(path := Path(folder, f"model.{form}"))
         return Converted(Result("ok", findings=findings), {path.name: path.read_bytes()})
 

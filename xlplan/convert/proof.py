@@ -37,7 +37,7 @@ def hidden_errors(case: Case, written: list[Grid], files: dict[str, bytes], main
 
     `main` is the workbook among `files`; without one, they are a CSV folder.
     """
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         for name, data in files.items():
             Path(folder, name).write_bytes(data)
         source = read_whole(Path(folder, main))

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import tempfile
 from pathlib import Path
 
 from ..books.csv_folder import table_files
-from ..books.save import write_atomically
+from ..books.patience import patiently
+from ..books.save import check_name, check_replaceable, draft_folder, write_atomically
 from ..errors import XlplanError
 
 
 def save(files: dict[str, bytes], output: Path, form: str) -> None:
     """Replaces what is there. The caller makes sure that it is not the analyst's work."""
+    check_name(output)
     try:
         output.parent.mkdir(parents=True, exist_ok=True)
         if form == "csv":
@@ -24,15 +25,15 @@ def save(files: dict[str, bytes], output: Path, form: str) -> None:
 
 def _save_folder(files: dict[str, bytes], output: Path) -> None:
     there = output.is_dir()
-    with tempfile.TemporaryDirectory(prefix=".xlplan-", dir=output if there else output.parent) as temporary:
-        draft = Path(temporary, "case")
-        draft.mkdir()
+    old = table_files(output) if there else []
+    check_replaceable(old)
+    with draft_folder(output if there else output.parent) as draft:
         for name, data in files.items():
             (draft / name).write_bytes(data)
         if not there:
-            draft.rename(output)
+            patiently(draft.rename, output)
             return
-        for stale in (path for path in table_files(output) if path.name not in files):
-            stale.unlink()
+        for stale in (path for path in old if path.name not in files):
+            patiently(stale.unlink)
         for name in files:
-            (draft / name).replace(output / name)
+            patiently((draft / name).replace, output / name)

@@ -12,12 +12,15 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+from ..books.patience import patiently
+
 if sys.platform == "win32":
     import msvcrt
 else:
     import fcntl
 
 _KEPT_SECONDS = 7 * 24 * 3600
+_TRIES, _PAUSE_SECONDS = 5, 0.02
 
 
 class Lock:
@@ -27,28 +30,33 @@ class Lock:
 
     @contextlib.contextmanager
     def _try(self) -> Iterator[bool]:
-        descriptor = os.open(self._file, os.O_RDWR | os.O_CREAT, 0o600)
+        descriptor, taken = patiently(os.open, self._file, os.O_RDWR | os.O_CREAT, 0o600), False
         try:
-            try:
+            with contextlib.suppress(OSError):
                 if sys.platform == "win32":
                     msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
                 else:
                     fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 taken = True
-            except OSError:
-                taken = False
             yield taken
         finally:
+            if sys.platform == "win32" and taken:
+                with contextlib.suppress(OSError):  # on closing alone, Windows frees it only when it finds the time
+                    msvcrt.locking(descriptor, msvcrt.LK_UNLCK, 1)
             os.close(descriptor)
 
     @contextlib.contextmanager
     def hold(self) -> Iterator[bool]:
         """Gives False if another click has it."""
-        with self._try() as taken:
-            if taken:
-                self._stop.unlink(missing_ok=True)
-                os.utime(self._file)
-            yield taken
+        for _ in range(_TRIES):  # `is_held` takes it too, for an instant
+            with self._try() as taken:
+                if taken:
+                    patiently(self._stop.unlink, True)
+                    patiently(os.utime, self._file)
+                    yield True
+                    return
+            time.sleep(_PAUSE_SECONDS)
+        yield False
 
     def is_held(self) -> bool:
         with self._try() as taken:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import datetime as dt
 import sys
 import traceback
@@ -17,8 +18,9 @@ def log_failure(places: Places, doing: str, error: BaseException) -> str:
     heading = f"{dt.datetime.now():%Y-%m-%d %H:%M:%S} {doing} (xlplan {__version__}, Python {sys.version.split()[0]})"
     try:
         places.prepare()
-        if places.log.exists() and places.log.stat().st_size > _MOST_BYTES:
-            places.log.replace(places.log.with_suffix(".old.log"))
+        with contextlib.suppress(OSError):  # there is none yet, or Windows will not rename it while it is being read
+            if places.log.stat().st_size > _MOST_BYTES:
+                places.log.replace(places.log.with_suffix(".old.log"))
         with places.log.open("a", encoding="utf-8", errors="backslashreplace") as file:
             file.write(f"{heading}\n{''.join(traceback.format_exception(error))}\n")
     except OSError as problem:

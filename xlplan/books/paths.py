@@ -1,0 +1,57 @@
+"""Windows' rules for paths: how long they may be, and which names they may hold."""
+
+from __future__ import annotations
+
+import ntpath
+import os
+import re
+import sys
+from pathlib import Path, PureWindowsPath
+
+WINDOWS = sys.platform == "win32"
+DEVICE = r"(?:con|conin\$|conout\$|prn|aux|nul|(?:com|lpt)[\d¹²³]) *(?:\.|$)"  # whatever the ending, in any case
+FORBIDDEN = r'[<>:"/\\|?*\x00-\x1f]'
+LONGEST = 259  # that Excel opens, and that Windows takes in the ordinary form
+_ROOM = 70  # for the names that we make from a path: a result's ending, or a draft folder and a file in it
+
+
+def extended(path: Path) -> Path:
+    """The form to which Windows applies no limit of length. Lifting the limit itself takes an administrator."""
+    if not WINDOWS or (whole := ntpath.abspath(path)).startswith(("\\\\?\\", "\\\\.\\")):
+        return path
+    return Path("\\\\?\\UNC" + whole[1:] if whole.startswith("\\\\") else "\\\\?\\" + whole)
+
+
+def reachable(path: Path) -> Path:
+    """As given, unless it or a name made from it could be too long for Windows."""
+    return extended(path) if WINDOWS and len(ntpath.abspath(path)) > LONGEST - _ROOM else path
+
+
+def typed(path: Path) -> Path:
+    """From the command line. Windows' shells leave ~ to the program."""
+    if not os.path.lexists(reachable(path)):
+        path = Path(os.path.expanduser(path))  # noqa: PTH111 - never raises
+    return reachable(path)
+
+
+def ordinary(text: str) -> str:
+    """With any extended path in it written as people know it."""
+    return text.replace("\\\\?\\UNC\\", "\\\\").replace("\\\\?\\", "") if WINDOWS else text
+
+
+def name_fault(path: Path) -> str:
+    """Why Windows cannot save there, if so. It would write NUL.xlsx to nowhere, and 12:30.xlsx inside a file 12."""
+    if not WINDOWS:
+        return ""
+    whole = PureWindowsPath(path)
+    for name in whole.parts[bool(whole.anchor) :]:
+        if found := re.search(FORBIDDEN, name):
+            slip = " (a \\ just before a closing quote puts one there)" * (found[0] == '"')
+            return f"Windows allows no {found[0]} in a name{slip}"
+        if re.match(DEVICE, name, re.IGNORECASE):
+            return f"Windows keeps the name {name.partition('.')[0].strip().upper()} for a device"
+    return ""
+
+
+def too_long_for_excel(path: Path) -> bool:
+    return WINDOWS and len(ordinary(ntpath.abspath(path))) > LONGEST
