@@ -16,7 +16,7 @@ def seeds(usual):
     return range(int(os.environ.get("XLPLAN_SEEDS", usual)))
 
 
-def _solve_here(task, show, stop_asked):
+def _solve_here(task, show, stop_asked, spare=0):
     attempt, task.deadline = Attempt(), None
     task.solve(attempt.update)
     return attempt, False

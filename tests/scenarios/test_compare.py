@@ -91,7 +91,7 @@ def test_a_difference_smaller_than_the_gaps_is_called_so(total, bound, within, w
 def test_the_solves_run_at_the_same_time_and_share_the_time_limit(monkeypatch):
     together, shares = threading.Barrier(2, timeout=60), []
 
-    def solve_one(task, request):
+    def solve_one(task, request, spare):
         shares.append(request.time_limit)
         together.wait()
         return Attempt()
@@ -103,11 +103,11 @@ def test_the_solves_run_at_the_same_time_and_share_the_time_limit(monkeypatch):
 
 def test_the_work_can_go_to_another_machine_and_a_failure_there_stops_no_other():
     class Elsewhere(ThreadPoolExecutor):
-        def submit(self, function, task, request):
+        def submit(self, function, task, *rest):
             def call(function, task):
                 if "Hub" not in task.network.platforms:
                     raise XlplanError("The worker was lost.")
-                return pickle.loads(pickle.dumps(function(task, request)))
+                return pickle.loads(pickle.dumps(function(task, *rest)))
 
             return super().submit(call, *pickle.loads(pickle.dumps((function, task))))
 
@@ -123,8 +123,8 @@ def test_the_work_can_go_to_another_machine_and_a_failure_there_stops_no_other()
 def test_stop_keeps_the_plans_so_far(monkeypatch):
     solve_one, asked = side_by_side.solve_one, threading.Event()
 
-    def solve_then_stop(task, request):
-        attempt = solve_one(task, request)
+    def solve_then_stop(task, *rest):
+        attempt = solve_one(task, *rest)
         asked.set()
         while not request.monitor.stop_asked():
             asked.wait(0.01)

@@ -25,6 +25,9 @@ class Errand:
     solver: str = "another"
     deadline: float | None = None
 
+    def solve(self, tell):
+        pass
+
 
 class LoadsLate(Errand):
     def solve(self, tell):

@@ -40,6 +40,13 @@ def test_a_crash_is_told_in_its_own_letters():
     assert run(errands.Crashes).failure == "The solver ended unexpectedly: RuntimeError: dépôt Łódź."
 
 
+def test_a_slow_start_does_not_use_up_a_share_of_the_time():
+    runner._close_idle()
+    errand = errands.Errand(deadline=(began := time.time()) + 0.01)
+    attempt, _ = runner.run(errand, lambda _: None, lambda: False, spare=90)
+    assert began + 0.02 < errand.deadline <= time.time() + 0.01 and attempt.finished
+
+
 def test_stop_lets_a_command_line_solver_hand_in_its_plan():
     heard = []
     attempt = run(errands.StartsProgram, lambda attempt: heard.append(attempt.phase), lambda: "Solving" in heard)

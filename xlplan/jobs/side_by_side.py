@@ -16,10 +16,10 @@ from . import Request
 from .solving import Solving
 
 
-def solve_one(task: Solvable, request: Request) -> Attempt:
+def solve_one(task: Solvable, request: Request, spare: float = 0) -> Attempt:
     """It may run on another machine, so its deadline is set by the clock there."""
     task.deadline = request.time_limit and request.started + request.time_limit
-    return runner.run(task, lambda _: None, request.monitor.stop_asked)[0]
+    return runner.run(task, lambda _: None, request.monitor.stop_asked, spare)[0]
 
 
 class SideBySide:
@@ -63,7 +63,11 @@ class SideBySide:
         if self._stop.is_set() or (seconds is not None and seconds <= 0):
             return Attempt()
         request = Request(time_limit=seconds, monitor=Monitor(stop_asked=self._stop.is_set))
+        # A process can take longer to start than one share lasts, so later solves give up time for it.
+        spare = (seconds or 0) * (rounds - 1)
         try:
-            return executor.submit(solve_one, task, request).result() if executor else solve_one(task, request)
+            if executor:
+                return executor.submit(solve_one, task, request, spare).result()
+            return solve_one(task, request, spare)
         except XlplanError as error:
             return Attempt(failure=str(error))

@@ -6,9 +6,10 @@ import atexit
 import contextlib
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from ..solver.child import Child
-from .task import Attempt, Solvable
+from .task import Attempt, Solvable, Tell
 
 GRACE = 0.6  # seconds past its deadline in which the solver may still hand in its answer
 _idle: list[Child] = []
@@ -38,32 +39,63 @@ def _take() -> Child:
     return _start()
 
 
-def run(task: Solvable, show: Callable[[Attempt], None], stop_asked: Callable[[], bool]) -> tuple[Attempt, bool]:
-    """Returns what was found by the deadline, and whether the user stopped the run."""
-    worker, attempt, stopped = _take(), Attempt(), False
-    end = float("inf") if task.deadline is None else task.deadline + GRACE
+@dataclass
+class _Greeting:
+    """It is finished as soon as the process has started."""
+
+    deadline: float | None
+    solver: str = "HiGHS"
+
+    def solve(self, tell: Tell) -> None:
+        pass
+
+
+def run(
+    task: Solvable, show: Callable[[Attempt], None], stop_asked: Callable[[], bool], spare: float = 0
+) -> tuple[Attempt, bool]:
+    """Returns what was found by the deadline, and whether the user stopped the run.
+
+    The deadline is put off by the time that the process takes to start, up to `spare` seconds.
+    """
+    worker, free = _take(), False
     try:
-        worker.send(task)
-        while not attempt.finished and time.time() < end:
-            try:
-                news = worker.hear()
-                if news is None:
-                    cause = worker.last_words() or "it may have run out of memory"
-                    attempt.failure = f"The solver ended unexpectedly: {cause}."
-                    break
-                attempt.update(**news)
-                show(attempt)
-                asked = stop_asked()
-            except KeyboardInterrupt:
-                asked = True
-            if asked and not stopped:
-                # HiGHS has already sent its best plan. Another solver writes it out on being interrupted.
-                stopped, waits = True, task.solver.casefold() != "highs" and attempt.phase == "Solving"
-                end = min(end, time.time() + (5 if waits else 0.2))
-                worker.interrupt()
+        if spare > 0 and task.deadline is not None:
+            began = time.time()
+            greeted, stopped = _follow(worker, _Greeting(task.deadline + spare), show, stop_asked)
+            if stopped or not greeted.finished:
+                return Attempt(failure=greeted.failure), stopped
+            task.deadline += min(spare, time.time() - began)
+        attempt, stopped = _follow(worker, task, show, stop_asked)
+        free = attempt.finished
+        return attempt, stopped
     finally:
-        if attempt.finished:
+        if free:
             _idle.append(worker)
         else:
             worker.close()
+
+
+def _follow(
+    worker: Child, task: Solvable, show: Callable[[Attempt], None], stop_asked: Callable[[], bool]
+) -> tuple[Attempt, bool]:
+    attempt, stopped = Attempt(), False
+    end = float("inf") if task.deadline is None else task.deadline + GRACE
+    worker.send(task)
+    while not attempt.finished and time.time() < end:
+        try:
+            news = worker.hear()
+            if news is None:
+                cause = worker.last_words() or "it may have run out of memory"
+                attempt.failure = f"The solver ended unexpectedly: {cause}."
+                break
+            attempt.update(**news)
+            show(attempt)
+            asked = stop_asked()
+        except KeyboardInterrupt:
+            asked = True
+        if asked and not stopped:
+            # HiGHS has already sent its best plan. Another solver writes it out on being interrupted.
+            stopped, waits = True, task.solver.casefold() != "highs" and attempt.phase == "Solving"
+            end = min(end, time.time() + (5 if waits else 0.2))
+            worker.interrupt()
     return attempt, stopped
