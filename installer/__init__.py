@@ -1,0 +1,5 @@
+"""Builds the Windows installer. Not part of the xlplan package."""
+
+
+class BuildError(Exception):
+    """Its text says what to do."""
