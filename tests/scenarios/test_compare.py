@@ -123,8 +123,8 @@ def test_the_work_can_go_to_another_machine_and_a_failure_there_stops_no_other()
 def test_stop_keeps_the_plans_so_far(monkeypatch):
     solve_one, asked = side_by_side.solve_one, threading.Event()
 
-    def solve_then_stop(task, *rest):
-        attempt = solve_one(task, *rest)
+    def solve_then_stop(task, request, spare):
+        attempt = solve_one(task, request, spare)
         asked.set()
         while not request.monitor.stop_asked():
             asked.wait(0.01)
