@@ -42,10 +42,11 @@ Private Function Answer(ByVal question As String, ByVal ticket As String, ByVal 
         Case "apply"
             Answer = ApplyOrders(OpenBook(ticket), detail)
         Case "open"
-            OpenAsNew detail
+            OpenAsNew ticket, detail
         Case "say"
             draftMessage = draftMessage & detail
         Case "finish"
+            If Overheard(ticket, draftMessage) Then draftMessage = ""
             Finish
         Case Else
             Refuse "The add-in is out of date. Close Excel and run: xlplan addin install"

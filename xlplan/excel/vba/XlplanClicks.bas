@@ -14,29 +14,54 @@ Private clickedAt As Date
 Private doubts As Long
 
 Public Sub XlplanOnClick(control As IRibbonControl)
-    Dim button As String
     On Error GoTo failed
-    button = control.Tag
-    RequirePlain button
-    If LCase$(ThisWorkbook.Name) <> ADDIN_NAME Then Refuse "The add-in's file must be called " & ADDIN_NAME & "."
-    If ActiveWorkbook Is Nothing Then
-        If InStr(BOOKLESS_BUTTONS, " " & Split(button, ".")(0) & " ") = 0 Then
-            Refuse "Open a workbook first. If it is in Protected View, click Enable Editing."
-        End If
-        ' xlwings reaches Excel through a workbook's window.
-        Set placeholder = Workbooks.Add
-    End If
-    StartPython button & " " & TicketOf(ActiveWorkbook)
-    Application.StatusBar = "xlplan: starting"
-    unanswered = True
-    doubts = 0
-    clickedAt = Now
-    Later START_SECONDS, "XlplanWatch"
+    Press control.Tag
     Exit Sub
 failed:
     MsgBox Err.Description, vbExclamation, "xlplan"
     DropPlaceholder
 End Sub
+
+' Returns the ticket. The self-test comes in here, because only the ribbon can make an IRibbonControl.
+Public Function Press(ByVal button As String) As String
+    Dim book As Workbook
+    RequirePlain button
+    If LCase$(ThisWorkbook.Name) <> ADDIN_NAME Then Refuse "The add-in's file must be called " & ADDIN_NAME & "."
+    If InProtectedView() Then
+        ' ActiveWorkbook may be another one, behind this window. Stop would end that one's solve.
+        If button = "stop" Or NeedsBook(button) Then
+            Refuse "This window is in Protected View. Click Enable Editing, or go to the workbook that you mean."
+        End If
+    Else
+        Set book = ActiveWorkbook
+    End If
+    If book Is Nothing Then
+        If NeedsBook(button) Then Refuse "Open a workbook first. If it is in Protected View, click Enable Editing."
+        ' xlwings reaches Excel through a workbook's window.
+        Set placeholder = Workbooks.Add
+        Set book = placeholder
+    End If
+    StartPython button & " " & TicketOf(book)
+    Application.StatusBar = "xlplan: starting"
+    unanswered = True
+    doubts = 0
+    clickedAt = Now
+    Later START_SECONDS, "XlplanWatch"
+    Press = TicketOf(book)
+End Function
+
+Private Function NeedsBook(ByVal button As String) As Boolean
+    NeedsBook = (InStr(BOOKLESS_BUTTONS, " " & Split(button, ".")(0) & " ") = 0)
+End Function
+
+' Bound late, because Excel for Mac may lack the property.
+Private Function InProtectedView() As Boolean
+    Dim host As Object, shown As Object
+    Set host = Application
+    On Error Resume Next
+    Set shown = host.ActiveProtectedViewWindow
+    InProtectedView = Not (shown Is Nothing)
+End Function
 
 Private Sub StartPython(ByVal request As String)
     On Error GoTo failed
@@ -110,8 +135,8 @@ Public Function BookOf(ByVal ticket As String) As Workbook
 End Function
 
 ' Opens a workbook that Python has written as a new, unsaved one.
-Public Sub OpenAsNew(ByVal stem As String)
-    Workbooks.Add HandedFile(stem)
+Public Sub OpenAsNew(ByVal ticket As String, ByVal stem As String)
+    NoteOpened ticket, Workbooks.Add(HandedFile(stem))
     DropPlaceholder
 End Sub
 
