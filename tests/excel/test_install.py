@@ -1,19 +1,107 @@
 """Installing, removing and diagnosing, in a temporary home folder laid out as each system has it."""
 
+import os
+import re
+import struct
 import subprocess
 import sys
 from importlib.metadata import version
 from pathlib import Path
 
 import pytest
+from pyopenvba.interpreter import VBAObject, method
 
+from tests.excel import desktop
 from tests.excel.conftest import both_systems
 from xlplan.cli import main
-from xlplan.excel import addin, install
+from xlplan.excel import addin, install, registry, trust
 from xlplan.excel.modules import python_of
 from xlplan.excel.places import Places
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="describes a system without Excel")
+
+
+USER = r"HKCU\Software\Microsoft\Office\16.0"
+POLICY = r"HKCU\Software\Policies\Microsoft\Office\16.0"
+DISABLED = rf"{USER}\Excel\Resiliency\DisabledItems"
+LOCATIONS = r"Excel\Security\Trusted Locations"
+NO_MACROS = {rf"{POLICY}\Excel\Security\vbawarnings": 4}
+PLATFORM = r"HKLM\Software\Microsoft\Office\ClickToRun\Configuration\Platform"
+
+
+@pytest.fixture(autouse=True)
+def put(monkeypatch):
+    """Sets registry values. On Windows they are real, under a key of the test's own."""
+    if sys.platform == "win32":
+        import winreg
+
+        import win32api
+
+        scratch, real = rf"Software\xlplan test {os.getpid()}", registry._open
+        monkeypatch.setattr(registry, "_open", lambda key, *access: real(rf"HKCU\{scratch}\{key}", *access))
+        kinds = {int: winreg.REG_DWORD, str: winreg.REG_SZ, bytes: winreg.REG_BINARY}
+
+        def store(key, name, value):
+            with winreg.CreateKey(winreg.HKEY_CURRENT_USER, rf"{scratch}\{key}") as opened:
+                winreg.SetValueEx(opened, name, 0, kinds[type(value)], value)
+
+        store("HKCU", "made", 1)
+    else:
+        keys = {}
+        monkeypatch.setattr(registry, "values", lambda key: dict(keys.get(key.lower(), {})))
+        monkeypatch.setattr(registry, "children", lambda key: [k for k in keys if k.rpartition("\\")[0] == key.lower()])
+        monkeypatch.setattr(registry, "delete", lambda key, name: keys[key.lower()].pop(name))
+
+        def store(key, name, value):
+            keys.setdefault(key.lower(), {})[name.lower()] = value
+
+    yield lambda settings: [store(*place.rsplit("\\", 1), value) for place, value in settings.items()]
+    if sys.platform == "win32":
+        win32api.RegDeleteTree(winreg.HKEY_CURRENT_USER, scratch)
+
+
+def disabled_item(path):
+    texts = [f"{text}\0".encode("utf-16-le") for text in (str(path).lower(), "an add-in")]
+    return struct.pack("<3I", 1, *map(len, texts)) + b"".join(texts)
+
+
+class Files(VBAObject):
+    """Windows' FileSystemObject, and the text stream that it gives."""
+
+    @method
+    def CreateTextFile(self, path, overwrite):
+        self.file = Path(path).open("w" if overwrite else "x")  # noqa: SIM115
+        return self
+
+    @method
+    def WriteLine(self, text):
+        self.file.write(f"{text}\n")
+
+    @method
+    def Close(self):
+        self.file.close()
+
+
+@pytest.fixture
+def load(places, start_excel, monkeypatch):
+    """Starts Excel on the installed add-in. The interpreter lacks VBA's file statements, so Files does their work."""
+    monkeypatch.setattr(desktop._Host, "create", lambda _, name: {"Scripting.FileSystemObject": Files}[name]())
+    statements = {
+        r"channel = FreeFile": "Dim stream As Object",
+        r"Open (\w+) For Output As #channel": r'Set stream = CreateObject("Scripting.FileSystemObject")'
+        r".CreateTextFile(\1, True)",
+        r"Print #channel,": "stream.WriteLine",
+        r"Close #channel": "stream.Close",
+    }
+
+    def start():
+        found = addin.contents(places.addin.read_bytes())
+        for statement, stand_in in statements.items():
+            found.modules["XlplanLoading"] = re.sub(statement, stand_in, found.modules["XlplanLoading"])
+        excel = start_excel(found)
+        excel.vba.run(excel.ribbon.get("onLoad"), [VBAObject()])
+
+    return start
 
 
 @pytest.fixture
@@ -28,7 +116,8 @@ def python(tmp_path, monkeypatch):
     path = tmp_path / "João's env 李🚚" / "Scripts" / "python.exe"
     path.parent.mkdir(parents=True)
     path.touch()
-    (path.parents[1] / f"xlwings64-{version('xlwings')}.dll").touch()
+    for bits in (32, 64):
+        (path.parents[1] / f"xlwings{bits}-{version('xlwings')}.dll").touch()
     monkeypatch.setattr(sys, "executable", str(path))
     monkeypatch.setattr(install, "probe", lambda python: install.Verdict(True, "It starts"))
     return path
@@ -76,7 +165,7 @@ def test_status_names_the_fault(places, python, run, monkeypatch, fault, words):
         "other python": lambda: monkeypatch.setattr(sys, "executable", str(python.with_name("other.exe"))),
         "xlwings upgraded": lambda: monkeypatch.setattr(install, "version", lambda _: "0.99"),
         "new button": lambda: monkeypatch.setattr(addin, "ribbon_xml", lambda: b"<customUI/>"),
-        "no library": next(python.parents[1].glob("*.dll")).unlink,
+        "no library": next(python.parents[1].glob("xlwings64*")).unlink,
         "no script": lambda: places.script.unlink(),
     }[fault]()
     code, told = run("status")
@@ -85,9 +174,106 @@ def test_status_names_the_fault(places, python, run, monkeypatch, fault, words):
 
 def test_an_add_in_that_excel_has_open_is_not_reported_as_installed(places, python, run):
     run("install")
-    places.addin.with_name("~$xlplan.xlam").touch()
-    code, told = run("install")
+    with places.addin.with_name("~$xlplan.xlam").open("w"):
+        code, told = run("install")
     assert code == 2 and "was not installed" in told and "open in Excel" in told
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows refuses to delete an open file")
+def test_an_open_add_in_stays_whole_and_a_crash_blocks_nothing(places, python, run):
+    run("install")
+    with places.addin.open("rb"):
+        assert run("remove")[0] == run("install")[0] == 2 and places.handover.is_dir()
+    places.addin.with_name("~$xlplan.xlam").touch()
+    assert run("install")[0] == 0 and list(places.addin.parent.iterdir()) == [places.addin]
+
+
+@both_systems
+def test_status_says_whether_excel_has_loaded_this_copy(places, python, run, load):
+    not_yet = "note     Excel has not loaded the add-in since it was installed"
+    code, told = run("install")
+    assert code == 0 and not_yet in told
+    load()
+    code, told = run("status")
+    assert code == 0 and "Excel last loaded it on" in told and not_yet not in told
+    later = places.addin.stat().st_mtime + 600
+    os.utime(places.addin, (later, later))  # as if a newer one had been copied in by hand
+    assert not_yet in run("status")[1] and not_yet in run("install")[1]
+
+
+@both_systems
+def test_remove_leaves_only_the_users_files(places, python, run, load, own_home):
+    run("install")
+    load()
+    ours = [places.log, places.log.with_suffix(".old.log"), places.handover / "a.xlsx", places.runs / "a.solve"]
+    ours += [places.addin.with_name(name) for name in ("~$xlplan.xlam", ".xlplan-0a.tmp")]
+    theirs = {places.results / "plan.xlsx", places.addin.with_name("PERSONAL.XLSB")}
+    places.results.mkdir()
+    for path in (*ours, *theirs):
+        path.touch()
+    assert run("remove")[0] == 0 and not places.private.exists()
+    assert {path for path in own_home.rglob("*") if path.is_file()} == theirs
+
+
+def test_a_disabled_add_in_is_seen_and_forgotten_on_removal(places, python, run, put):
+    others = {"a1": disabled_item(places.addin.with_name("myxlplan.xlam")), "a2": b"\1\2\3", "a3": 7}
+    put({rf"{DISABLED}\{name}": entry for name, entry in others.items()})
+    assert run("install")[0] == 0
+    put({rf"{DISABLED}\63CB962": disabled_item(places.addin)})
+    code, told = run("status")
+    assert code == 1 and "Excel has disabled the add-in" in told
+    assert run("remove")[0] == 0 and registry.values(DISABLED) == others
+
+
+@pytest.mark.parametrize(
+    ("settings", "expected"),
+    [
+        ({}, ""),
+        ({rf"{USER}\Excel\Security\DisableAllAddins": 1}, "PROBLEM.*disable all add-ins.*Trust Center"),
+        ({rf"{POLICY}\Excel\Security\disablealladdins": 0, rf"{USER}\Excel\Security\DisableAllAddins": 1}, ""),
+        ({rf"{POLICY}\Excel\Security\other": 1, rf"{USER}\Excel\Security\RequireAddinSig": 1}, "PROBLEM.*signed"),
+        ({r"HKCU\Software\Policies\Microsoft\Cloud\Office\16.0\excel\security\requireaddinsig": 1}, "PROBLEM.*IT dep"),
+        ({r"HKLM\Software\Policies\Microsoft\Office\16.0\Common\VBAOff": 1}, "PROBLEM.*VBA is turned off.*HKLM"),
+        ({rf"{POLICY}\common\security\requirealwaysonmacrosig": 1}, "PROBLEM.*only signed macros"),
+        ({rf"{POLICY}\excel\resiliency\addinlist\xlplan.xlam": "0"}, "PROBLEM.*managed add-ins"),
+        ({rf"{POLICY}\excel\resiliency\restricttolist": 1}, "PROBLEM.*not listed"),
+        (
+            {rf"{POLICY}\excel\resiliency\restricttolist": 1, rf"{POLICY}\excel\resiliency\addinlist\xlplan.xlam": "2"},
+            "",
+        ),
+        (NO_MACROS, "note.*must stay among"),
+        (
+            NO_MACROS | {rf"{USER}\{LOCATIONS}\Location1\Path": "%APPDATA%\\Microsoft\\excel\\XLSTART\\"},
+            "note.*must stay",
+        ),
+        (NO_MACROS | {rf"{USER}\{LOCATIONS}\Location1\Path": "%APPDATA%"}, "PROBLEM.*Add it in Excel"),
+        (NO_MACROS | {rf"{POLICY}\{LOCATIONS}\alllocationsdisabled": 1}, "PROBLEM.*unsigned macros.*IT dep"),
+        (NO_MACROS | {rf"{POLICY}\common\security\trusted locations\allow user locations": 0}, "PROBLEM.*IT dep"),
+        ({rf"{USER}\{LOCATIONS}\L\Path": "%APPDATA%", rf"{USER}\{LOCATIONS}\L\AllowSubfolders": 1}, ""),
+        ({rf"{USER}\{LOCATIONS}\AllLocationsDisabled": 1}, "note.*may ask you"),
+        ({rf"{trust._DEFENDER}\D4F940AB-401B-4EFC-AADC-AD5F3C50688A": "1"}, "note.*child processes"),
+    ],
+)
+def test_settings_that_block_the_add_in(places, put, settings, expected):
+    put(settings)
+    assert re.fullmatch(expected and f"{expected}.*", "\n".join(map(str, trust.obstacles(places.addin, False))))
+
+
+def test_the_library_that_counts_is_the_one_of_excels_width(places, python, run, put, load):
+    next(python.parents[1].glob("xlwings32*")).unlink()
+    code, told = run("install")
+    assert code == 0 and "note     In 32-bit Excel" in told
+    load()
+    assert "32-bit" not in run("status")[1]
+    put({PLATFORM: "x86"})
+    code, told = run("status")
+    assert code == 1 and "PROBLEM  In 32-bit Excel the worksheet functions need xlwings32" in told
+
+
+def test_a_failed_build_has_the_exit_code_of_nothing_installed(places, python, run, monkeypatch, tmp_path):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "absent"))
+    code, told = run("install")
+    assert code == 2 and "could not be built" in told and not places.addin.exists()
 
 
 def test_a_folder_that_cannot_be_made_is_a_message(places, python, run, own_home):

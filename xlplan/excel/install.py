@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import datetime as dt
 import re
+import shutil
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -15,30 +17,28 @@ from string import Template
 from typing import NamedTuple
 
 from .. import __version__
+from ..books.patience import patiently
 from ..books.save import write_atomically
 from ..errors import XlplanError
-from . import addin
+from . import addin, trust
 from .modules import python_of
 from .places import ADDIN_NAME, Places
+from .verdicts import Verdict, note
 
 _REINSTALL = "Close Excel and run: xlplan addin install"
 _NO_EXCEL = (
     "The add-in needs Excel for Windows or macOS, and this is neither. "
     "The other commands work here, and so does: xlplan addin build -o FILE"
 )
+_NOT_LOADED = note(
+    "Excel has not loaded the add-in since it was installed. Close every Excel window, and start Excel. "
+    "If it then has no xlplan tab, something is blocking the add-in."
+)
 # What a click would import, without the clean-up on exit with which xlwings ends Excel processes.
 _PROBE = (
     "import xlplan.excel.connection as c; c.tame_xlwings(); import xlplan.excel.work, xlplan.methods.exact;"
     "print(*(engine.name for engine in c.xw.engines))"
 )
-
-
-class Verdict(NamedTuple):
-    fine: bool
-    text: str
-
-    def __str__(self) -> str:
-        return f"{'ok' if self.fine else 'PROBLEM':8} {self.text}"
 
 
 def build_file(path: Path, places: Places, python: Path) -> list[str]:
@@ -51,7 +51,7 @@ def build_file(path: Path, places: Places, python: Path) -> list[str]:
 
 
 def install(places: Places, python: Path) -> list[Verdict]:
-    """Returns the status of what was installed."""
+    """Returns the status of what was installed. An error means that the add-in's file is as it was."""
     _require_excel(places)
     if "WindowsApps" in Path(sys.base_prefix).parts:
         raise XlplanError(
@@ -59,35 +59,65 @@ def install(places: Places, python: Path) -> list[Verdict]:
             "Install Python from python.org, and xlplan in that."
         )
     setup = addin.setup_for(places, python)
-    wanted = {places.addin: addin.build(setup)}
-    if places.system == "darwin":
-        wanted[places.script] = apple_script(setup.python)
+    wanted = {places.script: apple_script(setup.python)} if places.system == "darwin" else {}
+    try:
+        wanted[places.addin] = addin.build(setup)
+    except XlplanError:
+        raise
+    except Exception as error:  # a crash would exit with 1, which tells an installer that the add-in is in place
+        raise XlplanError(f"The add-in was not installed, because it could not be built ({error}).") from error
     try:
         places.prepare()
         for path in wanted:
             path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise XlplanError(f"The folder {error.filename} could not be made ({error.strerror}).") from None
+    if sys.platform == "win32":  # which refuses to delete what Excel has open, so only what a crash left goes
+        for path in _leftovers(places):
+            with contextlib.suppress(OSError):
+                path.unlink()
     for path, data in wanted.items():
         try:
             write_atomically(path, data)
         except XlplanError as error:
             raise XlplanError(f"The add-in was not installed. {error}") from None
+    with contextlib.suppress(OSError):
+        _trace(places).unlink()
     return status(places, python)
 
 
+def _leftovers(places: Places) -> list[Path]:
+    """Excel's sign that it has the add-in open, and the drafts of an installation that was cut short."""
+    return [places.addin.with_name(f"~${ADDIN_NAME}"), *places.addin.parent.glob(".xlplan-*.tmp")]
+
+
+def _trace(places: Places) -> Path:
+    """XlplanLoading.bas writes it."""
+    return places.private / "loaded.txt"
+
+
 def remove(places: Places) -> list[str]:
-    """The log and any saved results stay."""
+    """Saved results stay. The add-in goes first, so that nothing is touched while Excel has it open."""
     _require_excel(places)
+    own = [places.addin, *[places.script] * (places.system == "darwin"), *_leftovers(places), _trace(places)]
+    own += [places.handover, places.runs, places.log, places.log.with_suffix(".old.log")]
     removed = []
-    for path in (places.addin, *[places.script] * (places.system == "darwin")):
+    for path in own:
         try:
-            path.unlink()
+            patiently(shutil.rmtree if path in (places.handover, places.runs) else Path.unlink, path)
             removed.append(f"Removed {path}")
-        except FileNotFoundError:
+        except (FileNotFoundError, NotADirectoryError):
             pass
         except OSError as error:
-            raise XlplanError(f"{path} could not be removed ({error.strerror}). Close Excel and try again.") from None
+            reason = error.strerror or error
+            raise XlplanError(f"{path} could not be removed ({reason}). Close Excel and try again.") from None
+    with contextlib.suppress(OSError):  # it stays if the user has put something in it
+        places.private.rmdir()
+    if places.system == "win32":
+        try:
+            trust.forget(places.addin)
+        except OSError as error:
+            raise XlplanError(f"The add-in is gone, but still in Excel's Disabled Items ({error.strerror}).") from None
     return removed or ["The add-in was not installed."]
 
 
@@ -102,10 +132,32 @@ def status(places: Places, python: Path) -> list[Verdict]:
         return [Verdict(False, f"{places.addin} cannot be read ({error.strerror}).")]
     if found is None or not {"XlplanSetup", "xlwings"} <= set(found.modules):
         return [Verdict(False, f"{places.addin} is damaged. {_REINSTALL}")]
-    return [Verdict(True, f"The add-in is {places.addin}"), *_diagnose(found, places, python)]
+    load = _last_load(places)
+    verdicts = [Verdict(True, f"The add-in is {places.addin}"), *_diagnose(found, places, python, load)]
+    if places.system == "win32":
+        verdicts += trust.obstacles(places.addin, has_loaded=load is not None)
+    if load:
+        verdicts.append(Verdict(True, f"Excel last loaded it on {load.when:%Y-%m-%d at %H:%M}"))
+    elif "XlplanLoading" in found.modules:  # an older add-in leaves no trace
+        verdicts.append(_NOT_LOADED)
+    return verdicts
 
 
-def _diagnose(found: addin.Contents, places: Places, python: Path) -> Iterator[Verdict]:
+class _Load(NamedTuple):
+    when: dt.datetime
+    bits: int | None
+
+
+def _last_load(places: Places) -> _Load | None:
+    """None if Excel has not loaded this copy of the add-in."""
+    with contextlib.suppress(OSError):
+        if (moment := _trace(places).stat().st_mtime) >= places.addin.stat().st_mtime:
+            bits = re.match(rb"(32|64)-bit", _trace(places).read_bytes())
+            return _Load(dt.datetime.fromtimestamp(moment), int(bits[1]) if bits else None)
+    return None
+
+
+def _diagnose(found: addin.Contents, places: Places, python: Path, load: _Load | None) -> Iterator[Verdict]:
     setup = addin.setup_for(places, python)
     starts = python_of(found.modules["XlplanSetup"])
     if not Path(starts).is_file():
@@ -118,7 +170,7 @@ def _diagnose(found: addin.Contents, places: Places, python: Path) -> Iterator[V
     outdated = [
         Verdict(False, f"It was built for {name} {built}, but {now} is installed. {_REINSTALL}")
         for name, module, now in (("xlplan", "XlplanSetup", __version__), ("xlwings", "xlwings", version("xlwings")))
-        if (built := _constant(found.modules[module], f"{name.upper()}_VERSION")) != now
+        if (built := _version(found.modules[module], f"{name.upper()}_VERSION")) != now
     ]
     if not outdated and found != addin.contents(addin.build(setup)):
         outdated.append(Verdict(False, f"Its buttons or code differ from this xlplan's. {_REINSTALL}"))
@@ -128,42 +180,48 @@ def _diagnose(found: addin.Contents, places: Places, python: Path) -> Iterator[V
         if script != apple_script(starts):
             yield Verdict(False, f"{places.script} is missing or out of date. {_REINSTALL}")
     else:
-        yield from _windows_problems(Path(starts), setup.server_python)
+        yield from _missing_libraries(Path(starts), trust.excel_bits() or (load.bits if load else None))
+        yield from _path_problems(Path(starts), setup.server_python)
     yield probe(starts)
 
 
-def _constant(module: str, name: str) -> str:
-    found = re.search(rf'Const {name} As String = "([^"]*)"', module)
+def _version(module: str, name: str) -> str:
+    """A version, without the revision of the protocol that may follow it."""
+    found = re.search(rf'Const {name} As String = "([^"/]*)', module)
     return found[1] if found else "of no known version"
 
 
-def _windows_problems(python: Path, server_python: str) -> Iterator[Verdict]:
-    library = f"xlwings64-{version('xlwings')}.dll"
-    if not any((folder / library).is_file() for folder in python.parents[:2]):
-        yield Verdict(
-            False,
-            f"The worksheet functions need {library} beside Python, where pip --user does not put it. "
-            "Install xlplan in a virtual environment. The buttons work without it.",
-        )
+def _missing_libraries(python: Path, excel_bits: int | None) -> Iterator[Verdict]:
+    """Excel loads the library of its own width, whatever Python's is."""
+    for bits in [excel_bits] if excel_bits else [64, 32]:
+        library = f"xlwings{bits}-{version('xlwings')}.dll"
+        if not any((folder / library).is_file() for folder in python.parents[:2]):
+            words = (
+                f"In {bits}-bit Excel the worksheet functions need {library} in {python.parent}. Install xlplan "
+                "again, and not with pip --user, which puts it elsewhere. The buttons work without it."
+            )
+            yield Verdict(False, words) if bits == (excel_bits or 64) else note(words)
+
+
+def _path_problems(python: Path, server_python: str) -> Iterator[Verdict]:
     if "%" in str(python):
         yield Verdict(False, "Windows may misread the % in Python's path. Install Python in another folder.")
-    if sys.platform == "win32":
-        import winreg
-
-        if server_python.encode("mbcs", "replace").decode("mbcs") != server_python:
-            yield Verdict(False, "The worksheet functions cannot use the letters in Python's path. Move it.")
-        for root in (r"Software\Policies\Microsoft", r"Software\Microsoft"):
-            security = rf"{root}\Office\16.0\Excel\Security"
-            with contextlib.suppress(OSError), winreg.OpenKey(winreg.HKEY_CURRENT_USER, security) as key:
-                if winreg.QueryValueEx(key, "RequireAddinSig")[0]:
-                    yield Verdict(False, "Excel's Trust Center allows only signed add-ins, and this one is not signed.")
-                return
+    if sys.platform == "win32" and server_python.encode("mbcs", "replace").decode("mbcs") != server_python:
+        yield Verdict(False, "The worksheet functions cannot use the letters in Python's path. Move it.")
 
 
 def probe(python: str) -> Verdict:
     """Start the interpreter as a click does."""
     try:
-        run = subprocess.run([python, "-P", "-c", _PROBE], capture_output=True, timeout=120, check=False)
+        # A silent installer has no standard input to pass on, and wants no console.
+        run = subprocess.run(
+            [python, "-P", "-c", _PROBE],
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            timeout=120,
+            check=False,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
     except (OSError, subprocess.TimeoutExpired) as error:
         return Verdict(False, f"{python} could not be started ({error}).")
     if run.returncode:

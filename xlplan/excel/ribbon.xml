@@ -1,4 +1,4 @@
-<customUI xmlns="http://schemas.microsoft.com/office/2009/07/customui">
+<customUI xmlns="http://schemas.microsoft.com/office/2009/07/customui" onLoad="XlplanOnLoad">
   <ribbon>
     <tabs>
       <!-- The groups and buttons come from the table in xlplan/actions.py. -->
