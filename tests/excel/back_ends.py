@@ -31,6 +31,7 @@ from xlplan.data.cells import address
 
 RUNNING = {}  # each Excel, by its process id
 CALL_REJECTED, EXCEPTION, IGNORED, NO_MACRO = -2147418111, -2147352567, -2146777998, -2146827284
+CALL_FAILED, TIMED_OUT = -2147023170, -1712
 
 
 class com_error(Exception):
@@ -79,9 +80,12 @@ class ComObject:
         args = [getattr(arg, "_inner", arg) for arg in args]
         args = [arg.target if isinstance(arg, ComObject) else arg for arg in args]
         try:
-            return to_com(self.excel.run(*args) if name == "Run" else self.target.vba_get(name, args), self.excel)
+            value = self.excel.run(*args) if name == "Run" else self.target.vba_get(name, args)
         except VBARuntimeError as error:
             raise com_error(EXCEPTION, NO_MACRO) from error
+        if name == "Run" and self.excel.loses_answer(*args[1:]):
+            raise com_error(CALL_FAILED)
+        return to_com(value, self.excel)
 
     def __getattr__(self, name):
         if name == "Hwnd":
@@ -128,7 +132,7 @@ def _apple_app(pid, terms):
     def event(name, work):
         def send(*args, **named):
             if excel.is_busy():
-                raise CommandError(-1712)
+                raise CommandError(TIMED_OUT)
             excel.calls.append(name)
             try:
                 return work(*args, **named)
@@ -165,7 +169,10 @@ def _apple_app(pid, terms):
     def run(macro, **args):
         # In case Apple events cut text short, as older Excels did.
         assert all(len(text) <= 255 for text in args.values())
-        return excel.run(macro, *args.values())[:255]
+        answer = excel.run(macro, *args.values())
+        if excel.loses_answer(*args.values()):
+            raise CommandError(TIMED_OUT)
+        return answer[:255]
 
     process = mock.Mock()
     process.target().addressdesc.coerce().data = struct.pack("i", pid)

@@ -6,6 +6,7 @@ import itertools
 import re
 import shlex
 from dataclasses import replace
+from unittest import mock
 
 from lxml import etree
 from pyopenvba.apps.excel import _model
@@ -16,11 +17,11 @@ from pyopenvba.interpreter import (
     ModuleRuntime,
     VBAArray,
     VBAObject,
+    _preprocess,
     member,
     method,
     parse_module,
 )
-from pyopenvba.interpreter._preprocess import strip_directives
 from pyopenvba.interpreter._values import error
 
 from tests.excel import back_ends, object_model
@@ -40,9 +41,21 @@ End Function
 _PIDS = itertools.count(4000)
 
 
+class _Directive(_preprocess._Reader):
+    def _unary(self):
+        """VBA's Not flips bits, so Not 1 is -2, which is true."""
+        if self._peek()[1].lower() != "not":
+            return super()._unary()
+        self.at += 1
+        value = self._unary()
+        return not value if isinstance(value, bool) else ~(value or 0)
+
+
 def for_system(source, system):
-    mac = system == "darwin"
-    return strip_directives(source, constants={"Mac": mac, "Win32": not mac, "Win64": not mac})
+    mac = int(system == "darwin")
+    constants = {"VBA6": 1, "VBA7": 1, "Mac": mac, "Win32": 1 - mac, "Win64": 1 - mac}
+    with mock.patch.object(_preprocess, "_Reader", _Directive):
+        return _preprocess.strip_directives(source, constants=constants)
 
 
 @functools.cache
@@ -122,6 +135,8 @@ class Excel:
                 self.vba.modules[name.lower()] = ModuleRuntime(_parsed(name, source, self.system), self.vba)
         self.commands, self.server_commands, self.calls, self.statuses = [], [], [], []
         self.python_exists, self.busy_calls, self._triggers = True, 0, []
+        self.loses_answer = lambda *request: False  # whether the caller stops waiting for a macro that still runs
+        application.system = self.system
         back_ends.RUNNING[self.pid] = self
 
     # What the back ends and the VBA see.
@@ -166,6 +181,10 @@ class Excel:
     @property
     def active(self):
         return Book(self.application.active_book)
+
+    def show_protected_view(self):
+        """At worst, ActiveWorkbook goes on naming the workbook behind that window."""
+        self.application.protected_view = object_model.ProtectedViewWindow()
 
     def quit(self):
         del back_ends.RUNNING[self.pid]

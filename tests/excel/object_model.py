@@ -4,12 +4,14 @@ Cells, typing, names, protection and calculation are pyOpenVBA's own. Each membe
 type library, and it fails where Excel is documented to fail.
 """
 
+import contextlib
 import copy
 import inspect
 import re
 import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
+from unittest import mock
 
 import openpyxl
 from openpyxl.formatting.formatting import ConditionalFormattingList
@@ -20,8 +22,9 @@ from pyopenvba.apps.excel import _hyperlinks, _io, _model, _sheet_copy
 from pyopenvba.interpreter import EMPTY, MISSING, VBACollection, VBAInt, VBAObject, member, method, setter
 from pyopenvba.interpreter._inventory import member_exists
 from pyopenvba.interpreter._objects import MemberSpec
-from pyopenvba.interpreter._values import error
+from pyopenvba.interpreter._values import NOTHING, error
 
+from xlplan.books.ooxml.formulas import rename_sheet
 from xlplan.data.cells import reference
 
 EXPRESSION, CELL_VALUE = 2, 1
@@ -311,6 +314,42 @@ def Date1904(book):
     return vars(book).get("from_1904", False)
 
 
+def _in_compatibility_mode(book):
+    return vars(book).get("from_xls", False)
+
+
+@adds(_model.Worksheet, "property")
+def Rows(sheet, Index=MISSING):
+    if Index is MISSING and _in_compatibility_mode(sheet.book):
+        return sheet.vba_get("Range", ["1:65536"]).vba_get("Rows")
+    return Rows.inner(sheet, Index)
+
+
+class ProtectedViewWindow(Thing):
+    pass
+
+
+@adds(_model.Application, "property")
+def ActiveProtectedViewWindow(application):
+    if application.system == "darwin" and "protected_view" not in vars(application):
+        raise error(438)  # Excel for Mac may lack it
+    return vars(application).get("protected_view", NOTHING)
+
+
+def _rename(sheet, value, inner=_model.Worksheet._vba_members["name"].setter):
+    """Names and formulas follow their sheet. Hyperlinks do not."""
+    old, book = sheet.name, sheet.book
+    inner(sheet, value)
+    for entry in book.names_.entries:
+        entry.name, entry.refers_to = (rename_sheet(text, old, sheet.name) for text in (entry.name, entry.refers_to))
+    book.names_.changed = True
+    for cell in (cell for other in book.sheets_ for cell in other.cells_.values() if cell.formula):
+        cell.formula = rename_sheet(cell.formula, old, sheet.name)
+
+
+_model.Worksheet._vba_members["name"] = replace(_model.Worksheet._vba_members["name"], setter=_rename)
+
+
 def _carry(source, target, charts_follow):
     rules(target).extend(FormatCondition(target, rule.cells, copy.copy(rule.rule)) for rule in rules(source))
     charts(target).extend(chart.copied(target, charts_follow) for chart in charts(source))
@@ -322,6 +361,8 @@ def copy_sheet(sheet, Before=MISSING, After=MISSING):
     book = (After if Before is MISSING else Before).book
     if book.protection is not None:
         raise error(1004, "The workbook is protected.")
+    if _in_compatibility_mode(book) and not _in_compatibility_mode(sheet.book):
+        raise error(1004, "The destination workbook has fewer rows and columns than the source workbook.")
     bare = copy.copy(sheet)
     bare.shapes_, bare.validations, bare.part_name = [], [], ""
     _sheet_copy.copy_sheet(bare, Before, After)
@@ -423,6 +464,28 @@ def MacroOptions(application, Macro=MISSING, Description=MISSING, Category=MISSI
     if application.active_book is None or max(map(len, [Description, *helps])) > 255:
         raise error(1004)
     application.described[Macro.rpartition("!")[2]] = Category, Description, helps
+
+
+_CHANGING = {"add", "autofilter", "clear", "copy", "delete", "location", "move", "open", "setfirstpriority", "unlist"}
+
+
+@contextlib.contextmanager
+def failing(fails):
+    """Before each step that opens or changes something, `fails("Worksheet.Copy")` says whether Excel fails at it."""
+
+    def guarded(inner, changes):
+        def step(target, name, *args, **named):
+            kind = target.vba_type_name
+            if changes(kind, name) and fails(f"{kind}.{name}"):
+                raise error(1004, "Not enough memory.")
+            return inner(target, name, *args, **named)
+
+        return step
+
+    calls = guarded(VBAObject.vba_get, lambda kind, name: kind != "Collection" and name.lower() in _CHANGING)
+    assignments = guarded(VBAObject.vba_set, lambda kind, _: kind != "Application")
+    with mock.patch.multiple(VBAObject, vba_get=calls, vba_set=assignments):
+        yield
 
 
 def save(book, path):

@@ -88,6 +88,18 @@ def test_excel_is_given_each_description_once_a_workbook_shows(excel, case):
     assert not excel.application.timers
 
 
+def test_no_compiler_directive_uses_not(code):
+    assert "kept" in for_system("#If Not Mac Then\nkept\n#End If\n", "darwin")  # the constant is 1, and Not 1 is -2
+    directives = [line for source in code.values() for line in source.splitlines() if line.lstrip().startswith("#")]
+    assert directives and not [line for line in directives if re.search(r"\bnot\b", line, re.IGNORECASE)]
+
+
+@pytest.mark.parametrize("system", ["darwin"])
+def test_a_mac_is_given_no_descriptions(excel, code):
+    excel.vba.run("Auto_Open")
+    assert not excel.application.timers and "MacroOptions" not in for_system(code["XlplanDescriptions"], "darwin")
+
+
 def analyse(code, system):
     mac = int(system == "darwin")
     constants = {**pyvbaanalysis.DEFAULT_COMPILER_CONSTANTS, "Mac": mac, "Win32": 1 - mac, "Win64": 1 - mac}

@@ -13,6 +13,7 @@ from xlplan.data.source import Changes
 from xlplan.excel import addin
 from xlplan.excel.functions import FUNCTIONS
 from xlplan.excel.modules import Setup
+from xlplan.excel.protocol import REVISION
 from xlplan.jobs import Outcome
 from xlplan.reports.render import render
 from xlplan.reports.sheet import Field, Line, Table
@@ -137,6 +138,19 @@ def test_a_button_that_needs_a_workbook_says_so(excel):
 
 
 @both_systems
+def test_a_click_in_protected_view_never_acts_on_the_workbook_behind(excel, case):
+    behind = case(**MISSPELT)
+    excel.show_protected_view()
+    for button in excel.ribbon.iter("{*}button"):
+        if button.get("tag").split(".")[0] not in ("new", "help"):
+            excel.press_tag(button.get("tag"))
+            assert "This window is in Protected View" in excel.wait(0)
+    assert not excel.commands
+    assert excel.click("Two stores") == ""
+    assert [book.name for book in excel.books] == [behind.model.name, "two-stores1"]
+
+
+@both_systems
 def test_a_missing_python_is_a_message(excel, case):
     case()
     excel.python_exists = False
@@ -159,6 +173,15 @@ def test_an_add_in_of_another_version_asks_to_be_installed_again(excel, case, mo
     monkeypatch.setattr("xlplan.excel.connection.__version__", "9.9")
     assert "xlplan addin install" in excel.click("Check")
     assert "Findings" not in book.names
+
+
+@both_systems
+def test_an_add_in_that_cannot_number_requests_asks_to_be_installed_again(start_excel, contents, case_file):
+    old = {name: source for name, source in contents.modules.items() if name != "XlplanRequests"}
+    old["XlplanSetup"] = old["XlplanSetup"].replace(f'/{REVISION}"', '"', 1)
+    excel = start_excel(contents._replace(modules=old))
+    excel.open(case_file())
+    assert excel.click("Check") == "The add-in is out of date. Close Excel and run: xlplan addin install"
 
 
 def test_a_fault_is_a_short_message_and_a_log(excel, case, monkeypatch):

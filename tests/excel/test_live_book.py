@@ -339,5 +339,6 @@ def test_a_failure_inside_excel_restores_its_settings_and_keeps_the_result(excel
     monkeypatch.setattr(object_model.Chart, "copied", lambda chart, sheet, follows: chart if follows else fail())
     told = excel.click("Plan", faulty=True)
     assert "Excel could not take the reports" in told and "The result is saved as" in told
+    assert {"Summary", "Flows"} <= set(told.partition("incomplete or missing: ")[2].split(".")[0].split(", "))
     assert "Not enough memory." in excel.places.log.read_text()
     assert (excel.settings(), book.names, excel.books) == (before, names, [book.model])

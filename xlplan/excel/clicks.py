@@ -13,6 +13,7 @@ from .connection import Connection, ExcelFailure
 from .live_book import LiveBook
 from .log import log_failure
 from .places import Places
+from .unfinished import Unfinished
 
 
 def main(argv: Sequence[str], places: Places | None = None) -> int:
@@ -29,6 +30,8 @@ def main(argv: Sequence[str], places: Places | None = None) -> int:
         lines, code = _respond(button, excel, places), 0
     except XlplanError as error:
         lines = [str(error), log_failure(places, button, error) if error.__cause__ else ""]
+    except Unfinished as error:
+        lines = [*error.account(places.results), f"Excel reported: {error}", log_failure(places, button, error)]
     except ExcelFailure as error:
         lines = [f"Excel reported: {error}", log_failure(places, button, error)]
     except Exception as error:

@@ -7,6 +7,8 @@ from __future__ import annotations
 
 import atexit
 import contextlib
+import itertools
+import secrets
 import time
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -15,7 +17,7 @@ import xlwings as xw
 
 from .. import __version__
 from ..errors import XlplanError
-from .protocol import ANSWER_END, ANSWER_MACRO
+from .protocol import ANSWER_END, ANSWER_MACRO, REQUEST_MACRO, REVISION
 
 Found = TypeVar("Found")
 
@@ -23,7 +25,8 @@ PATIENCE = 3600.0  # seconds for which a dialog may stay open, or a cell in edit
 PAUSE = 0.3
 _OTHER_ATTEMPTS = 4  # Excel also fails in passing with codes that do not say "busy"
 _LONGEST_ARGUMENT = 200
-# Windows: call rejected, retry later, and "ignored" while a cell is being edited. macOS: the event timed out.
+# Windows: call rejected, retry later, and "ignored" while a cell is being edited. macOS: we stopped waiting for
+# an event, which Excel may yet carry out.
 _BUSY_CODES = {-2147418111, -2147417846, -2146777998, -1712}
 _ENGINE_ERRORS = ("com_error", "CommandError", "EventError", "ExcelBusyError")
 
@@ -74,10 +77,22 @@ def _patiently(work: Callable[[], Found], patience: float) -> Found:
         time.sleep(PAUSE)
 
 
+def _opened(answer: object) -> str:
+    """The text of one of XlplanAnswers.bas's answers."""
+    if not isinstance(answer, str) or not answer.endswith(ANSWER_END):
+        raise _NoAnswer
+    outcome, _, text = answer.removesuffix(ANSWER_END).partition(":")
+    if outcome == "done":
+        return text
+    raise XlplanError(text) if outcome == "refused" else ExcelFailure(text)
+
+
 class Connection:
     def __init__(self, ticket: str) -> None:
         self.ticket = ticket
         self._pid: int | None = None
+        self._caller, self._serials = f"c{secrets.token_hex(8)}", itertools.count(1)
+        self._outdated = False
 
     def greet(self) -> None:
         """Find the one Excel, of those running, that issued the ticket."""
@@ -87,7 +102,7 @@ class Connection:
             trouble = None
             for app in xw.apps:
                 try:
-                    if version := self.ask_in(app, "hello"):
+                    if version := self._unnumbered(app, "hello"):
                         self._pid = app.pid
                         return version
                 except Exception as error:
@@ -96,14 +111,18 @@ class Connection:
                     trouble = error if trouble is None or _is_busy(error) else trouble
             raise trouble or OSError("No Excel knows this click.")
 
-        if (version := _patiently(find, PATIENCE)) != __version__:
+        version, _, revision = _patiently(find, PATIENCE).partition("/")
+        self._outdated = (version, revision) != (__version__, REVISION)
+        if version != __version__:
             raise XlplanError(
                 f"The add-in is version {version}, but xlplan is now {__version__}. "
                 "Close Excel and run: xlplan addin install"
             )
+        if self._outdated:
+            raise XlplanError("The add-in is out of date. Close Excel and run: xlplan addin install")
 
     def visit(self, work: Callable[[Any], Found], patience: float | None = None) -> Found:
-        """`work` is given the xlwings App, and is repeated while Excel is busy."""
+        """`work` is given the xlwings App, and is repeated while Excel is busy. So it must be harmless to repeat."""
 
         def attempt() -> Found:
             app = next((app for app in xw.apps if app.pid == self._pid), None)
@@ -114,21 +133,30 @@ class Connection:
         return _patiently(attempt, PATIENCE if patience is None else patience)
 
     def ask(self, question: str, detail: str = "") -> str:
-        return self.visit(lambda app: self.ask_in(app, question, detail))
+        """Carried out once, however often it has to be sent."""
+        serial = next(self._serials)
+        return self.visit(lambda app: self._request(app, question, detail, serial))
 
     def ask_in(self, app: Any, question: str, detail: str = "") -> str:
-        """See XlplanAnswers.bas."""
-        macro, answer = app.macro(ANSWER_MACRO), ""
+        """Within a visit, for questions that change nothing."""
+        return self._request(app, question, detail, next(self._serials))
+
+    def _request(self, app: Any, question: str, detail: str, serial: int) -> str:
+        """See XlplanRequests.bas."""
+        if self._outdated:  # it only has to say so
+            return self._unnumbered(app, question, detail)
+        macro, answer = app.macro(REQUEST_MACRO), ""
         while not answer.endswith(ANSWER_END):  # a long answer may be cut short on its way
-            part = macro(question, self.ticket, detail)
+            received = len(answer.encode("utf-16-le", "surrogatepass")) // 2
+            part = macro(question, self.ticket, detail, self._caller, str(serial), str(received))
             if not part or not isinstance(part, str):
                 raise _NoAnswer
             answer += part
-            question, detail = "rest", str(len(answer.encode("utf-16-le", "surrogatepass")) // 2)
-        outcome, _, text = answer.removesuffix(ANSWER_END).partition(":")
-        if outcome == "done":
-            return text
-        raise XlplanError(text) if outcome == "refused" else ExcelFailure(text)
+        return _opened(answer)
+
+    def _unnumbered(self, app: Any, question: str, detail: str = "") -> str:
+        """As an add-in of any version understands it."""
+        return _opened(app.macro(ANSWER_MACRO)(question, self.ticket, detail))
 
     def show_progress(self, text: str) -> None:
         """Skipped while Excel is busy or gone."""

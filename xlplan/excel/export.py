@@ -17,5 +17,5 @@ def export(source: Source, form: str, folder: Path) -> list[str]:
     result = converted.result
     if not converted.files:
         return [str(result), *messages.first_findings(result), *result.notes]
-    save(converted.files, path := dated_path(source, "" if form == "csv" else f".{form}", folder), form)
+    save(converted.files, path := dated_path(source.name, "" if form == "csv" else f".{form}", folder), form)
     return [f"Saved {path}", *result.notes]

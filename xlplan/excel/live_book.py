@@ -16,9 +16,10 @@ from ..data.cells import Grid, Value
 from ..data.sheets import sheets_to_read
 from ..data.source import Changes, Source
 from ..errors import XlplanError
-from .connection import Connection
-from .orders import orders_book
+from .connection import Connection, OutOfReach
+from .orders import FIRST_ROW, orders_book, orders_for
 from .protocol import cell_error
+from .unfinished import Unfinished
 
 _BLOCK_CELLS = 200_000  # an Apple event has a limit in bytes, which cells full of text reach early
 
@@ -32,12 +33,20 @@ class LiveBook:
 
     def apply(self, changes: Changes, show: str | None = None) -> list[str]:
         """Returns notes on what was left undone. `show` names a sheet to end on, if there is no report."""
-        stem = secrets.token_hex(6)
-        files = {f"{stem}-orders": orders_book(changes, show)}
+        stem, orders = secrets.token_hex(6), list(orders_for(changes, show))
+        files = {f"{stem}-orders": orders_book(orders)}
         if changes.reports:
             files[f"{stem}-reports"] = changes.reports
         with self._handed(files):
-            return [note for note in self._excel.ask("apply", stem).split("\\") if note]
+            try:
+                notes = [note for note in self._excel.ask("apply", stem).split("\\") if note]
+            except OutOfReach as error:
+                raise OutOfReach(f"{error} It may have made the changes all the same.") from error.__cause__
+        if notes and notes[0].startswith("stopped/"):
+            _, row, undone, reason = notes[0].split("/", 3)
+            at = int(row) - FIRST_ROW if int(row) else None
+            raise Unfinished(reason, orders, at, {int(row) - FIRST_ROW for row in undone.split()}, notes[1:])
+        return notes
 
     def open_new(self, name: str, data: bytes) -> None:
         """As an unsaved workbook, which Excel calls `name` and a number."""

@@ -26,7 +26,12 @@ def message(lines: Iterable[str]) -> str:
 def fix_lines(result: Result) -> list[str] | None:
     """Each old and new value, or None if they are too many for a message."""
     lines = [describe_fix(fix) for fix in result.fixes]
-    return lines if sum(len(line) + 1 for line in lines) <= _LONGEST_LIST else None
+    return lines if fits(lines) else None
+
+
+def fits(lines: list[str]) -> bool:
+    """Whether a message has room for this list."""
+    return sum(len(line) + 1 for line in lines) <= _LONGEST_LIST
 
 
 def fixes_book(result: Result, book_name: str) -> bytes:

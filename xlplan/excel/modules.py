@@ -63,7 +63,7 @@ def _module(name: str, lines: Iterator[str], private: bool = True) -> str:
 
 def _setup(setup: Setup) -> Iterator[str]:
     texts = {
-        "XLPLAN_VERSION": __version__,
+        "XLPLAN_VERSION": f"{__version__}/{protocol.REVISION}",
         "ADDIN_NAME": ADDIN_NAME,
         "ANSWER_END": protocol.ANSWER_END,
         "ERROR_START": protocol.ERROR_START,
@@ -98,7 +98,7 @@ def _wrappers() -> Iterator[str]:
 
 
 def _descriptions() -> Iterator[str]:
-    yield from ("Public Sub DescribeFunctions()", "#If Not Mac Then")  # its MacroOptions takes other arguments
+    yield from ("Public Sub DescribeFunctions()", "#If Mac Then", "#Else")  # its MacroOptions takes other arguments
     for function in FUNCTIONS.values():
         yield from _description(function)
     yield from ("#End If", "End Sub")

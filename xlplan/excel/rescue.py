@@ -20,14 +20,18 @@ def save_result(source: Source, changes: Changes, tag: str, folder: Path) -> Pat
     grids = [grid for grid in source.grids if grid.name not in source.own]
     inputs = Source(source.name, grids, [grid.name for grid in grids])
     data = apply_changes(values_book(inputs, parse(inputs)), Changes(marks=changes.marks, reports=changes.reports))
+    return save_book(source.name, data, tag or "result", folder)
+
+
+def save_book(name: str, data: bytes, tag: str, folder: Path) -> Path:
     with contextlib.suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
-    return write_or_rescue(dated_path(source, f".{tag or 'result'}.xlsx", folder), data)[0]
+    return write_or_rescue(dated_path(name, f".{tag}.xlsx", folder), data)[0]
 
 
-def dated_path(source: Source, ending: str, folder: Path) -> Path:
+def dated_path(name: str, ending: str, folder: Path) -> Path:
     """One that is not taken."""
-    stem = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", re.sub(r"\.(xl\w+|csv|ods)$", "", source.name, flags=re.IGNORECASE))
+    stem = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", re.sub(r"\.(xl\w+|csv|ods)$", "", name, flags=re.IGNORECASE))
     stem += f" {dt.datetime.now():%Y-%m-%d %H%M}"
     paths = (folder / f"{stem}{f' ({number})' * (number > 1)}{ending}" for number in count(1))
     return next(path for path in paths if not path.exists())

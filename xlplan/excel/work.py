@@ -15,12 +15,13 @@ from ..jobs import Outcome, Request
 from ..progress import Monitor, Progress
 from ..result import Result
 from . import messages
-from .connection import Connection
+from .connection import Connection, ExcelFailure
 from .live_book import LiveBook
 from .locks import Lock
 from .log import log_failure
 from .places import Places
-from .rescue import save_result
+from .rescue import save_book, save_result
+from .unfinished import Unfinished
 
 _PROGRESS_SECONDS = 0.5
 
@@ -59,7 +60,7 @@ class Work:
                 raise
             return [str(result), f"The findings could not be added. {error}", *messages.first_findings(result)]
         if changes.new_book:
-            self.book.open_new(self.action.tag, changes.new_book)
+            notes += self._open(source, self.action.tag, changes.new_book)
         verdict = [str(result)] if changes.reports or result.findings else []
         return [*self._fixes(result, source), *verdict, *result.notes, *notes]
 
@@ -83,8 +84,18 @@ class Work:
         if lines := messages.fix_lines(result):
             yield from (f"{made}:", *lines)
         else:
-            self.book.open_new("fixes", messages.fixes_book(result, source.name))
             yield f"{made}. A new workbook lists each old and new value."
+            yield from self._open(source, "fixes", messages.fixes_book(result, source.name))
+
+    def _open(self, source: Source, tag: str, data: bytes) -> list[str]:
+        """The changes are made by now, so a failure here must hide neither them nor this workbook."""
+        try:
+            self.book.open_new(tag, data)
+        except (ExcelFailure, XlplanError, OSError) as error:
+            log_failure(self.places, self.action.label, error)
+            path = save_book(source.name, data, tag, self.places.results)
+            return [f"Excel could not open the new workbook, so it is saved as {path}"]
+        return []
 
     def _settings(self, source: Source) -> list[str]:
         from ..starters.writer import settings_book
@@ -111,7 +122,8 @@ class Work:
             if not isinstance(error, XlplanError):
                 reason = f"Excel could not take the reports. {log_failure(self.places, self.action.label, error)}"
             saved = save_result(source, changes, self.action.tag, self.places.results)
-            return [lines[0], reason, f"The result is saved as {saved}", *lines[1:]]
+            state = error.account(self.places.results) if isinstance(error, Unfinished) else []
+            return [lines[0], *state, reason, f"The result is saved as {saved}", *lines[1:]]
         if changed:
             lines.insert(1, "The inputs changed during the solve. This result is for the data as it was at the click.")
         return lines

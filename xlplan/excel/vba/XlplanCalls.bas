@@ -74,7 +74,9 @@ Public Function XLPyCommand() As String
 End Function
 
 Public Sub Auto_Open()
-#If Not Mac Then
+#If Mac Then
+    ' There are no functions to describe. Compiler constants may be 1, which Not leaves true, so no #If uses it.
+#Else
     Later 0, "XlplanDescribe"
 #End If
 End Sub

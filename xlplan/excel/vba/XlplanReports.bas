@@ -4,36 +4,46 @@ Attribute VB_Name = "XlplanReports"
 Option Explicit
 Option Private Module
 
-Private draftName As String
+Private drafts As New Collection
 
-' A new sheet goes after the one called `previous`, or else last.
-Public Sub PlaceReport(ByVal book As Workbook, ByVal report As Worksheet, ByVal previous As String)
-    Dim sheetName As String, anchor As Object, sheet As Worksheet, number As Long
-    sheetName = report.Name
-    Set anchor = SheetCalled(book, previous)
-    If anchor Is Nothing Then Set anchor = book.Sheets(book.Sheets.Count)
-    Set sheet = SheetCalled(book, sheetName)
-    If sheet Is Nothing Then
-        report.Copy After:=anchor
-        Set sheet = book.Worksheets(sheetName)
-    Else
-        ' Only a whole sheet takes its charts' data along. Charts copied alone would link to the other file.
-        Do
-            number = number + 1
-        Loop Until SheetCalled(book, "xlplanDraft" & number) Is Nothing
+' Copies a report into the workbook under a spare name, which it returns. Nothing of the analyst's is touched.
+' Only a whole sheet takes its charts' data along. Charts copied alone would link to the other file.
+Public Function BringDraft(ByVal book As Workbook, ByVal report As Worksheet) As String
+    Dim number As Long, draftName As String
+    Do
+        number = number + 1
         draftName = "xlplanDraft" & number
-        report.Name = draftName
-        report.Copy After:=anchor
-        report.Name = sheetName
-        Refresh sheet, book.Worksheets(draftName)
-        DropDraft book
+    Loop Until SheetCalled(book, draftName) Is Nothing
+    drafts.Add draftName
+    report.Name = draftName
+    report.Copy After:=book.Sheets(book.Sheets.Count)
+    If book.Date1904 Then RestoreDates book.Worksheets(draftName), report
+    BringDraft = draftName
+End Function
+
+' A new sheet goes after the one called `previous`, or else stays last.
+Public Sub PlaceDraft(ByVal draft As Worksheet, ByVal sheetName As String, ByVal previous As String)
+    Dim anchor As Object, sheet As Worksheet
+    Set sheet = SheetCalled(draft.Parent, sheetName)
+    If sheet Is Nothing Then
+        Set anchor = SheetCalled(draft.Parent, previous)
+        If Not anchor Is Nothing Then draft.Move After:=anchor
+        draft.Name = sheetName
+    Else
+        Refresh sheet, draft
+        draft.Delete
     End If
-    If book.Date1904 Then RestoreDates sheet, report
 End Sub
 
-Public Sub DropDraft(ByVal book As Workbook)
-    If Not SheetCalled(book, draftName) Is Nothing Then book.Sheets(draftName).Delete
-    draftName = ""
+' Those that a failure has left.
+Public Sub DropDrafts(ByVal book As Workbook)
+    Dim draftName As Variant
+    On Error Resume Next
+    For Each draftName In drafts
+        If Not SheetCalled(book, draftName) Is Nothing Then book.Sheets(draftName).Delete
+        If Not SheetCalled(book, draftName) Is Nothing Then AddNote "Delete the leftover sheet " & draftName & "."
+    Next draftName
+    Set drafts = New Collection
 End Sub
 
 Private Sub Refresh(ByVal sheet As Worksheet, ByVal draft As Worksheet)
@@ -46,7 +56,7 @@ Private Sub Refresh(ByVal sheet As Worksheet, ByVal draft As Worksheet)
     DeleteCharts sheet
     hasCharts = draft.ChartObjects.Count > 0
     Do While draft.ChartObjects.Count > 0
-        MoveChart draft.ChartObjects(1), sheet
+        MoveChart draft.ChartObjects(1), draft.Name, sheet
     Loop
     If draft.AutoFilterMode Then sheet.Range(draft.AutoFilter.Range.Address).AutoFilter
     If hasCharts Then TidyCharted sheet, draft
@@ -70,7 +80,7 @@ Private Sub DeleteCharts(ByVal sheet As Worksheet)
     Loop
 End Sub
 
-Private Sub MoveChart(ByVal holder As ChartObject, ByVal sheet As Worksheet)
+Private Sub MoveChart(ByVal holder As ChartObject, ByVal draftName As String, ByVal sheet As Worksheet)
     Dim box As Variant, moved As Chart, at As Long
     box = Array(holder.Left, holder.Top, holder.Width, holder.Height)
     Set moved = holder.Chart.Location(xlLocationAsObject, sheet.Name)
