@@ -33,8 +33,6 @@ def states(text):
 def selftest(start_excel, contents, case_file, monkeypatch, tmp_path):
     """Starts an Excel, with a fault in its VBA if asked, and with a workbook of the analyst's that has unsaved work."""
     monkeypatch.setattr(line, "PAUSE", 0.05)
-    monkeypatch.setattr(line, "ANSWER_SECONDS", 30)
-    monkeypatch.setattr(desk, "CLICK_SECONDS", 120)
     monkeypatch.setattr(line, "start_excel", lambda places: pytest.fail("Excel is running."))
     # These two start other processes, and have tests of their own.
     monkeypatch.setattr(command, "plan_a_file", lambda step, python: step.equal("left out", 0, 0))
@@ -95,7 +93,7 @@ def test_every_step(selftest):
 @pytest.mark.parametrize(
     ("name", "fault", "seen"),
     [
-        ("check", ("rule.Interior.Color = colour", "rule.Interior.Color = 0 : rule.Delete : Exit Sub"), "FFFFFF"),
+        ("check", ("rule.SetFirstPriority", "rule.Delete"), "FFFFFF"),
         pytest.param("again", ("Application.Calculation = calculationWas", "Application.Calculation = -4105"), "-4105",
                      marks=slow),
         pytest.param("plan", ("front.Activate", "Beep"), "still in front", marks=slow),
@@ -211,6 +209,13 @@ def test_an_excel_without_the_add_in_is_told_apart(selftest, monkeypatch):
     del test.excel.vba.modules["xlplanselftest"]
     report = test.go("new")
     assert report.failed == ["excel"] and "see that the xlplan tab is there" in report.text
+
+
+def test_an_add_in_that_is_not_installed_is_not_waited_for(selftest):
+    test = selftest()
+    test.excel.places.addin.unlink()
+    report = test.go("new")
+    assert report.failed == ["excel"] and "xlplan addin install" in report.text and not test.excel.calls
 
 
 def test_excel_is_started_if_it_is_not_running(selftest, monkeypatch):

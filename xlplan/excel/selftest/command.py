@@ -50,8 +50,8 @@ class _Selftest:
         self.cannot_go_on = self.settings = ""
         titles = {
             "file": "A plan solved in the solver's process, saved and read back",
-            "status": "The add-in is installed",
-            "excel": "Excel has loaded it",
+            "excel": "Excel has loaded the add-in",
+            "status": "xlplan addin status finds no problem",
             **{name: title for name, (title, _) in in_excel.STEPS.items()},
             "restore": "Excel is left as it was",
         }
@@ -64,16 +64,17 @@ class _Selftest:
         self.has_excel = line.has_excel(self.places)
         if not self.has_excel:
             self.cannot_go_on = "There is no Excel."
+            self.steps["status"].note = self.cannot_go_on
             self.report.status = [str(verdict) for verdict in install.status(self.places, self.python)]
-        self._do("status", self._status)
         try:
             self._do("excel", self._begin)
+            if self.has_excel:  # only now can it know that Excel loads the add-in, or explain why not
+                self._carry_out("status", self._status)
             for name, (_, work) in in_excel.STEPS.items():
                 self._do(name, partial(self._in_excel, work))
         finally:
             if self.begun:  # even an Excel that hung may have come back
-                self.cannot_go_on = ""
-                self._do("restore", self._end)
+                self._carry_out("restore", self._end)
 
     def verdict(self) -> tuple[int, str]:
         failed = ", ".join(name for name, step in self.steps.items() if step.state == "FAILED")
@@ -87,22 +88,25 @@ class _Selftest:
         return DONE, f"All {len(self.steps)} automatic steps passed. The report lists those that need your eyes."
 
     def _do(self, name: str, work: Callable[[Step], None]) -> None:
-        step = self.steps[name]
         if self.cannot_go_on:
-            step.note = self.cannot_go_on
-            return
+            self.steps[name].note = self.cannot_go_on
+        else:
+            self._carry_out(name, work)
+
+    def _carry_out(self, name: str, work: Callable[[Step], None]) -> None:
+        step = self.steps[name]
         step.carry_out(partial(work, step))
         print(printable("\n".join([headline(step), *details(step, all_of_them=False)])), flush=True)
 
     def _status(self, step: Step) -> None:
-        if not self.places.addin.exists():
-            self.cannot_go_on = "The add-in is not installed."
         verdicts = install.status(self.places, self.python)
         self.report.status = [str(verdict) for verdict in verdicts]
         step.equal("problems", [verdict.text for verdict in verdicts if not verdict.fine], [])
 
     def _begin(self, step: Step) -> None:
         self.cannot_go_on = "The add-in was not reached."
+        if not self.places.addin.exists():
+            raise Failure("the add-in is installed", f"There is no {self.places.addin}. {_REINSTALL}")
         self.places.prepare()
         if self.desk.other_solves():
             raise Failure("no solve under way", "A workbook is being solved. Wait for it, then run this again.")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable
+from itertools import count, takewhile
 
 from ...data.source import MARK_COLOURS
 from .checks import Failure, Step
@@ -91,7 +92,12 @@ def _look_at_charts(step: Step, book: Book) -> None:
 
 
 def _long_solve(desk: Desk) -> tuple[Book, Click]:
+    """With whole trucks, a first plan comes at once and its proof takes long."""
     book = desk.example("beverage")
+    book["Arcs!F1"], book["Arcs!G1"] = "Whole trucks", "Truck capacity"
+    for lane in takewhile(lambda row: book[f"Arcs!A{row}"], count(2)):
+        if book[f"Arcs!C{lane}"]:  # its truck cost
+            book[f"Arcs!F{lane}"], book[f"Arcs!G{lane}"] = "yes", "33"
     row = next((row for row in range(2, _SETTING_ROWS) if book[f"Settings!A{row}"] == "Gap"), None)
     if row is None:
         raise Failure("a row for Gap on Settings", "There is none.")
