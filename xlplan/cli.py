@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import io
 import json
 import os
 import signal
@@ -16,8 +15,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from . import streams
 from .actions import ACTIONS
 from .arguments import build_parser
+from .books.paths import typed
+from .books.save import check_name
 from .console import DONE, INTERRUPTED, NOT_DONE, WRONG_USE, ProgressBar, ProgressLine, describe, exit_code, printable
 from .convert import MODELS
 from .data.schema import SETTINGS
@@ -35,11 +37,10 @@ if TYPE_CHECKING:
 
 def main(argv: Sequence[str] | None = None) -> int:
     started = time.time()
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    streams.prepare()
     parser = build_parser()
     args = parser.parse_args(argv, argparse.Namespace(started=started))
+    vars(args).update({name: typed(given) for name, given in vars(args).items() if isinstance(given, Path)})
     if not args.command:
         parser.print_help()
         return WRONG_USE
@@ -47,8 +48,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         code = {"new": _new, "addin": _addin, "selftest": _selftest}.get(args.command, _run)(args)
         sys.stdout.flush()
         return code
-    except BrokenPipeError:  # as in `xlplan check case | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        if not streams.reader_left(error):
+            raise
         return NOT_DONE
     except XlplanError as error:
         print(f"xlplan: {printable(str(error))}", file=sys.stderr)
@@ -61,7 +63,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _new(args: argparse.Namespace) -> int:
     from .starters import create
 
-    print(f"Saved {create(args.path, args.template, args.example)}")
+    check_name(args.path)
+    print(printable(f"Saved {create(args.path, args.template, args.example)}"))
     return DONE
 
 
@@ -93,6 +96,8 @@ def _selftest(args: argparse.Namespace) -> int:
 def _run(args: argparse.Namespace) -> int:
     command = "fix" if args.fix else args.command
     solves = not args.to and ACTIONS[command].kind == "solve"
+    if args.output:
+        check_name(args.output)
     if args.jobs is not None and args.jobs < 1:
         raise XlplanError("--jobs must be 1 or more.")
     if args.scenario is not None and args.to and args.to not in MODELS:

@@ -48,9 +48,10 @@ def test_folders_and_patterns(tmp_path, monkeypatch):
     everything = ["B.XLSX", "a.xlsx", "csv", "north/c.xlsx"]
     assert inside(top, results=f"{top}/out") == everything
     assert inside(top, f"{top}/a.xlsx", f"{top}/*.xlsx") == [*everything, "out/e.xlsx"]
-    assert inside(f"{top}/[ab].xlsx") == ["a.xlsx"]
+    any_case = ["B.XLSX"] * (sys.platform == "win32")  # there, a pattern ignores the case of letters
+    assert inside(f"{top}/[ab].xlsx") == [*any_case, "a.xlsx"]
     assert inside(f"{top}/*/*.fixed.xlsx") == ["north/z.fixed.xlsx"]
-    assert inside(*map(str, Path(top).glob("*.xlsx"))) == ["a.xlsx"]  # as a shell would match it
+    assert inside(*map(str, Path(top).glob("*.xlsx"))) == [*any_case, "a.xlsx"]  # as a shell would match it
     assert found(f"{top}/a.plan.xlsx") == [f"{top}/a.plan.xlsx"]
     assert found(str(tmp_path / "*/**/c.xlsx")) == [(tmp_path / top / "north/c.xlsx").as_posix()]
 
@@ -178,10 +179,13 @@ def slow_batch(tmp_path):
 
 
 def test_a_killed_process_costs_only_its_own_case(slow_batch):
+    def pythons(process):  # Windows also gives each a console's host
+        return [child for child in process.children() if "conhost" not in child.name()]
+
     parent, solvers = psutil.Process(slow_batch.pid), []
     for _ in range(2):  # it is tried once more
-        (worker,) = until(lambda: [child for child in parent.children() if child.children()])
-        solvers += worker.children()
+        (worker,) = until(lambda: [child for child in pythons(parent) if pythons(child)])
+        solvers += pythons(worker)
         worker.kill()
         worker.wait(60)
     killed, other = json.loads(slow_batch.communicate(timeout=120)[0])

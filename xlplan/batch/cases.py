@@ -14,7 +14,7 @@ from pathlib import Path
 from ..actions import ACTIONS
 from ..books.csv_folder import listed, table_files
 from ..books.formats import READABLE
-from ..books.paths import extended, ordinary, reachable, typed
+from ..books.paths import extended, ordinary, reachable, resolved, typed
 from ..data.schema import sheet_called
 from ..errors import XlplanError
 from .journal import Journals
@@ -47,7 +47,7 @@ def find_cases(arguments: Sequence[Path], results: Path | None, journals: Journa
     arguments = [_spelt_out(typed(argument)) for argument in arguments]
     there = (argument for argument in arguments if os.path.lexists(argument) or _is_pattern(argument))
     cases = Cases(next(map(_home, there), Path()), len(arguments) > 1)
-    seen = {results.resolve()} - {_home(argument).resolve() for argument in arguments} if results else set()
+    seen = {resolved(results)} - {resolved(_home(argument)) for argument in arguments} if results else set()
     for argument in arguments:
         matches = _matches(argument) if _is_pattern(argument) else [argument]
         found = [case for match in matches for case in _cases_at(match, named=match is argument)]
@@ -64,8 +64,8 @@ def find_cases(arguments: Sequence[Path], results: Path | None, journals: Journa
             cases.paths.append(argument)
             cases.missing[argument] = _nothing(argument, results_found)
         for case in (case for case in found if case in wanted):
-            real = case.resolve()
-            among_results = case != argument and results and results.resolve() in seen & set(real.parents)
+            real = resolved(case)
+            among_results = case != argument and results and resolved(results) in seen & set(real.parents)
             if real not in seen and not among_results and not _is_litter(case):
                 seen.add(real)
                 cases.paths.append(case)
@@ -78,7 +78,7 @@ def find_cases(arguments: Sequence[Path], results: Path | None, journals: Journa
 
 def _spelt_out(argument: Path) -> Path:
     if argument.name in ("", "..") and argument.is_dir() and _is_case(argument):
-        return argument.resolve()  # its results are named after it
+        return resolved(argument)  # its results are named after it
     return argument
 
 
@@ -113,7 +113,7 @@ def _cases_at(path: Path, named: bool = False, above: frozenset[Path] = frozense
             yield path
     elif _is_case(path):
         yield path
-    elif (real := path.resolve()) not in above:  # a link may lead back up
+    elif (real := resolved(path)) not in above:  # a link may lead back up
         for inside in filterfalse(_is_hidden, listed(path)):
             yield from _cases_at(inside, above=above | {real})
 
@@ -154,7 +154,7 @@ def _nothing(argument: Path, results: list[Path]) -> str:
 
 def _leave_out_copies(cases: Cases, journals: Journals) -> None:
     """Whatever was made from another of these cases, even if it was named: a shell may have matched *.xlsx."""
-    reals = {case: case.resolve() for case in cases.paths}
+    reals = {case: resolved(case) for case in cases.paths}
     present = set(reals.values())
     stems = {(real.parent, stem(real).casefold()) for real in present}
     copies = []

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..books.csv_folder import table_files
+from ..books.paths import resolved
 from ..books.save import write_atomically
 from ..errors import XlplanError
 
@@ -46,7 +47,7 @@ class Journal:
     """One line is added as each case ends, so a run that is killed loses nothing. It is never essential."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder = folder.resolve()
+        self.folder = resolved(folder)
         self._records: dict[tuple[str, str], Record] = {}
         self._outputs: dict[str, Record] = {}
         lines = []
@@ -63,14 +64,14 @@ class Journal:
     def origin(self, name: str) -> Path | None:
         """The case that the output of this name came from."""
         record = self._outputs.get(name.casefold())
-        return (self.folder / record.case).resolve() if record else None
+        return resolved(self.folder / record.case) if record else None
 
     def untouched(self, name: str) -> bool:
         record = self._outputs.get(name.casefold())
         return record is not None and record.saved == digest(self.folder / name) != ""
 
     def add(self, command: str, case: Path, given: str, output: Path | None, entry: dict[str, Any]) -> None:
-        if output and output.parent.resolve() != self.folder:  # it had to be saved elsewhere
+        if output and resolved(output.parent) != self.folder:  # it had to be saved elsewhere
             given, output = "", None
         name, saved = (output.name, digest(output)) if output else ("", "")
         self._remember(record := Record(command, self._relative(case), given, name, saved, entry))
@@ -92,9 +93,9 @@ class Journal:
 
     def _relative(self, case: Path) -> str:
         try:
-            return Path(os.path.relpath(case.resolve(), self.folder)).as_posix()
+            return Path(os.path.relpath(resolved(case), self.folder)).as_posix()
         except ValueError:  # on another drive
-            return case.resolve().as_posix()
+            return resolved(case).as_posix()
 
 
 def _line(record: Record) -> bytes:
@@ -105,6 +106,6 @@ class Journals(dict[Path, Journal]):
     """By folder, each read once."""
 
     def __missing__(self, folder: Path) -> Journal:
-        real = folder.resolve()
+        real = resolved(folder)
         self[folder] = journal = self[real] if real != folder else Journal(real)
         return journal

@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 
 from ..books.csv_folder import listed, table_files
-from ..books.paths import ordinary, reachable
+from ..books.paths import reachable, resolved
 from ..errors import XlplanError
 from .cases import stem
 from .journal import Journals
@@ -22,7 +22,7 @@ def form_of(case: Path) -> str:
 
 def _key(path: Path) -> tuple[Path, str]:
     """Windows and macOS take names that differ only in letter case for one."""
-    return Path(ordinary(str(path.parent.resolve()))), unicodedata.normalize("NFC", path.name).casefold()
+    return resolved(path.parent), unicodedata.normalize("NFC", path.name).casefold()
 
 
 class Naming:
@@ -56,14 +56,14 @@ class Naming:
     def _choices(self, case: Path) -> Iterator[Path]:
         plain, folder = self._path(case), case.absolute().parent
         rivals = [other.absolute().parent for other in self._namesakes[_key(plain)] if other != case]
-        if self.journals[plain.parent].origin(plain.name) == case.resolve():
+        if self.journals[plain.parent].origin(plain.name) == resolved(case):
             yield plain
-        marks = [folder.resolve().name] * any(other != folder for other in rivals)
+        marks = [resolved(folder).name] * any(other != folder for other in rivals)
         marks += [form_of(case)] * (folder in rivals and form_of(case) != "xlsx")
         yield self._path(case, ", ".join(marks))
         origin = self.journals[plain.parent].origin(plain.name)
-        elsewhere = origin is not None and origin.parent != folder.resolve()
-        label = ", ".join(marks) or (folder.resolve().name if elsewhere else form_of(case))
+        elsewhere = origin is not None and origin.parent != resolved(folder)
+        label = ", ".join(marks) or (resolved(folder).name if elsewhere else form_of(case))
         yield self._path(case, label)
         yield from (self._path(case, f"{label} {number}") for number in count(2))
 
@@ -74,10 +74,10 @@ class Naming:
             return True
         journal = self.journals[path.parent]
         origin = journal.origin(path.name)
-        if origin and origin != case.resolve() and origin.exists():
+        if origin and origin != resolved(case) and origin.exists():
             return False
         if self.order.form:  # such a name may be the original's, and a copy is made to be worked in
-            return origin == case.resolve() and journal.untouched(path.name)
+            return origin == resolved(case) and journal.untouched(path.name)
         return not self._is_folder(case)
 
 
@@ -91,7 +91,7 @@ def converted_path(order: Order, case: Path, out: Path | None, journals: Journal
             raise XlplanError(f"The result is an .{form} file, so {out.name} must end in .{form}.")
         return out
     if out and form == "csv":
-        out = out.resolve() if out.name in ("", "..") else out
+        out = resolved(out) if out.name in ("", "..") else out
         if not out.is_dir() or not listed(out) or journals[out.parent].untouched(out.name):
             return out
         if table_files(out):

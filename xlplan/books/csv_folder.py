@@ -19,7 +19,7 @@ from ..data.source import Source
 from ..errors import XlplanError
 from ..findings import listing
 from . import formats, limits
-from .paths import reachable
+from .paths import reachable, resolved
 
 _BOMS = (
     (codecs.BOM_UTF8, "utf-8"),
@@ -120,7 +120,7 @@ def read_folder(folder: Path, every: bool = False) -> tuple[Source, list[CsvFile
         encoding = code_page if code_page and encodings[name] == "utf-8" and data.isascii() else encodings[name]
         files.append(_parse(names[name], name, text, encoding or code_page))
         files[-1].grid.code_page = "" if encodings[name] else code_page
-    return Source(folder.resolve().name, [file.grid for file in files], list(raw)), files
+    return Source(resolved(folder).name, [file.grid for file in files], list(raw)), files
 
 
 def _unicode_encoding(path: Path, data: bytes) -> str:

@@ -22,7 +22,7 @@ from . import formats
 from .csv_folder import CsvFile, read_folder
 from .ooxml import COMMENT, apply_changes
 from .ooxml.worksheet import MAX_ROWS
-from .paths import LONGEST, reachable, too_long_for_excel
+from .paths import LONGEST, reachable, resolved, too_long_for_excel
 from .patience import patiently
 from .read_workbook import read_workbook
 from .save import check_name, check_replaceable, draft_folder, write_atomically, write_or_rescue
@@ -35,7 +35,7 @@ class FileBook:
         self._files: list[CsvFile] = []
         self._data = b""
         if path.is_dir():
-            self.path = path.resolve() if path.name in ("", "..") else path
+            self.path = resolved(path) if path.name in ("", "..") else path
             self.source, self._files = read_folder(path)
         else:
             self._data = formats.read_bytes(path)
@@ -144,7 +144,7 @@ class FileBook:
         new_names = {rename.old: rename.new for rename in changes.renames}
         try:
             if not in_place:
-                if self.path.resolve() in output.resolve().parents:
+                if resolved(self.path) in resolved(output).parents:
                     raise XlplanError(f"{output} lies inside the case. Name a folder beside it.")
                 if output.exists() and any(output.iterdir()):
                     raise XlplanError(f"{output} already holds files. Delete it, or name another folder with -o.")

@@ -27,9 +27,19 @@ def reachable(path: Path) -> Path:
     return extended(path) if WINDOWS and len(ntpath.abspath(path)) > LONGEST - _ROOM else path
 
 
+def resolved(path: Path) -> Path:
+    """One spelling for each file, however it was reached."""
+    try:
+        whole = os.path.realpath(reachable(path))
+    except OSError:  # some virtual drives cannot say where a path leads, nor can Wine for a long one
+        whole = os.path.abspath(path)  # noqa: PTH100 - also removes each ..
+    return reachable(Path(ordinary(whole))) if sys.platform == "win32" else Path(whole)
+
+
 def typed(path: Path) -> Path:
     """From the command line. Windows' shells leave ~ to the program."""
-    if not os.path.lexists(reachable(path)):
+    # Windows would take Excel's ~$budget.xlsx for the home of a user called $budget.xlsx.
+    if (path.parts[:1] == ("~",) or not WINDOWS) and not os.path.lexists(reachable(path)):
         path = Path(os.path.expanduser(path))  # noqa: PTH111 - never raises
     return reachable(path)
 

@@ -30,7 +30,7 @@ def write_atomically(path: Path, data: bytes) -> None:
     """Afterwards the file holds either all of `data` or exactly what it held before."""
     check_name(path)
     try:
-        target = paths.reachable(Path(os.path.realpath(paths.reachable(path))))
+        target = paths.resolved(path)
         _replace(target, data, _check_target(path, target))
     except OSError as error:
         raise _explain(path, error) from error
