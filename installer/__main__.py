@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     add("--python", type=Path, metavar="ZIP", help=f"a copy of {interpreter.URL}, in place of downloading it")
     add("--sha256", default=interpreter.SHA256, metavar="HEX", help="the checksum of ZIP, if it is another version")
     add("--constraints", type=Path, metavar="FILE", help="versions to hold packages to, in pip's format")
-    add("--fast", action="store_true", help="compress quickly, to a larger file")
+    add("--fast", action="store_true", help="do not compress it")
     args = parser.parse_args(argv)
     try:
         nsis.compiler()  # before the downloads

@@ -34,7 +34,7 @@ def pack(folder: Path, output: Path, version: str, fast: bool) -> None:
         "SOURCE": folder,
         "MANIFEST": MANIFEST,
         "OUTPUT": draft,
-        "COMPRESSOR": "zlib" if fast else "/SOLID lzma",
+        "COMPRESSION": "SetCompress off" if fast else "SetCompressor /SOLID lzma",
         "LONGEST": max(len(entry) + _BYTECODE * entry.endswith(".py") for entry in entries),
         "KILOBYTES": sum(path.stat().st_size for path in folder.rglob("*")) // 1024,
     }

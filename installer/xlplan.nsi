@@ -3,7 +3,7 @@
 ; deleted only when the new one has run and built the add-in.
 
 Target amd64-unicode
-SetCompressor ${COMPRESSOR}
+${COMPRESSION}
 RequestExecutionLevel user
 ManifestDPIAware true
 AllowSkipFiles off

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import ctypes
 import importlib
+import io
 import os
 import subprocess
 import sys
@@ -13,7 +14,7 @@ from pathlib import Path
 
 FINE, FAILED, WARNS = 0, 1, 3  # for xlplan.nsi. Python's own exit code after a crash is also 1
 # The packages with compiled parts, which a policy or a virus scanner may block.
-_COMPILED = ("highspy", "lxml.etree", "pandas", "pulp", "python_calamine", "rapidfuzz", "scipy.optimize", "win32api")
+_COMPILED = ("highspy", "lxml.etree", "pandas", "pulp", "python_calamine", "rapidfuzz", "scipy.sparse", "win32api")
 
 
 def edited_path(path: str, add: str, drop: str) -> str:
@@ -90,16 +91,16 @@ def prompt() -> int:
 def main(task: str, *arguments: str) -> int:
     if task in ("install", "uninstall"):
         log, *folders = arguments
-        with (
-            Path(log).open("a", encoding="utf-16-le") as stream,  # as NSIS writes it
-            contextlib.redirect_stdout(stream),
-            contextlib.redirect_stderr(stream),
-        ):
-            try:
+        said = io.StringIO()
+        try:
+            with contextlib.redirect_stdout(said), contextlib.redirect_stderr(said):
                 return install(*folders) if task == "install" else uninstall(*folders)
-            except Exception:
-                traceback.print_exc()
-                return FAILED
+        except Exception:
+            traceback.print_exc(file=said)
+            return FAILED
+        finally:
+            with contextlib.suppress(OSError), Path(log).open("a", encoding="utf-16-le") as stream:  # as NSIS writes
+                stream.write(said.getvalue())
     if task == "prompt":
         return prompt()
     code = examples() if task == "examples" else _xlplan(task, *arguments)

@@ -18,6 +18,7 @@ from installer.__main__ import main
 from xlplan import __version__
 from xlplan.excel import addin
 from xlplan.excel.modules import python_of
+from xlplan.starters.catalogue import EXAMPLES
 
 WINDOWS = os.environ.get("XLPLAN_WINDOWS")
 pytestmark = [
@@ -40,13 +41,17 @@ class Machine:
         self.env |= {"WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree=;mshtml=;winedbg.exe=d;winemenubuilder.exe=d"}
         self.env |= {"LC_ALL": "C.UTF-8", "DISPLAY": ""}
 
+    def boot(self):
+        """Once, and to stay: Wine's services would hold open the pipes of whichever program started them."""
+        (self.scratch / "prefix").mkdir()
+        for command in (["wineserver", "-p900"], ["wine", "wineboot"]):
+            subprocess.run(command, env=self.env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+
     def run(self, *command):
-        # Into a file, as Wine's services would hold a pipe open.
-        with (self.scratch / "output").open("w+b") as output:
-            streams = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": output}
-            code = subprocess.run(["wine", *command], env=self.env, cwd=self.scratch, timeout=400, **streams).returncode
-        self.said = (self.scratch / "output").read_text("utf-8", "replace")
-        return code
+        pipes = {"input": b"", "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+        ended = subprocess.run(["wine", *command], env=self.env, cwd=self.scratch, timeout=400, **pipes)
+        self.said = ended.stdout.decode("utf-8", "replace")
+        return ended.returncode
 
     def install(self, folder=None, setup=None):
         # NSIS takes the rest of the line without quotes, which Wine would put round one argument with spaces.
@@ -69,7 +74,7 @@ class Machine:
     @contextlib.contextmanager
     def holding(self, python, code="pass"):
         command = ["wine", python, "-c", f"{code}; print('held', flush=True); import sys; sys.stdin.read()"]
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
         with subprocess.Popen(command, env=self.env, cwd=self.scratch, **pipes) as process:
             assert process.stdout.readline().strip() == b"held"
             yield
@@ -105,6 +110,7 @@ def files_in(folder):
 def pc(tmp_path_factory):
     pc = Machine(tmp_path_factory.mktemp("installer"))
     try:
+        pc.boot()
         assert pc.run("reg", "add", r"HKCU\Environment", "/v", "Path", "/t", "REG_EXPAND_SZ", "/d", LONG_PATH) == 0
         # What Wine needs enters here only, through the build's ordinary options: its patched Python, and its versions.
         python, constraints = pc.scratch / "python.zip", pc.scratch / "for wine.txt"
@@ -148,6 +154,20 @@ def test_the_command_plans(pc):
     assert json.loads(pc.said.splitlines()[-1])["status"] == "optimal"
     assert (pc.scratch / "été & 100%.plan.xlsx").is_file()
     assert pc.run(command, "plan", "missing.xlsx") == 2
+
+
+def test_the_start_menus_examples_never_replace_the_users(pc):
+    (documents,) = pc.find("Documents")
+    mine = documents / "xlplan examples"
+    mine.mkdir()
+    for name in set(EXAMPLES) - {"two-stores"}:
+        (mine / f"{name}.xlsx").write_text("mine")
+    (shortcut,) = [path for path in pc.shortcuts if path.stem == "xlplan examples"]
+    assert "-m xlplan_setup examples".encode("utf-16-le") in shortcut.read_bytes()
+    # Without the window that shows the folder.
+    task = "import os, xlplan_setup; os.startfile = print; raise SystemExit(xlplan_setup.main('examples'))"
+    assert pc.run(pc.folder / "runtime/python.exe", "-c", task) == 0, pc.said
+    assert [path.stem for path in mine.iterdir() if path.read_bytes() != b"mine"] == ["two-stores"]
 
 
 def test_nothing_changes_while_files_are_in_use(pc):
