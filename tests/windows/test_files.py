@@ -4,6 +4,7 @@ import contextlib
 import errno
 import os
 import shutil
+import stat
 import subprocess
 import sys
 import threading
@@ -214,6 +215,13 @@ def test_a_search_passes_over_what_windows_hides(run):
     case("disk/a.xlsx"), case("disk/$RECYCLE.BIN/b.xlsx")
     assert ctypes.windll.kernel32.SetFileAttributesW(str(Path("disk/$RECYCLE.BIN")), 2)
     assert [Path(result["case"]).name for result in run("check", "disk")] == ["a.xlsx"]
+
+
+@on_windows
+def test_what_is_saved_is_not_hidden(run):
+    case("case.xlsx")
+    saved = [run("convert", "case.xlsx", "--to", form)["output"] for form in ("csv", "lp")]
+    assert not any(Path(path).stat().st_file_attributes & stat.FILE_ATTRIBUTE_HIDDEN for path in saved)
 
 
 def test_a_lock_is_one_clicks_until_its_process_is_killed(tmp_path):

@@ -68,13 +68,18 @@ def check_replaceable(files: Iterable[Path]) -> None:
 @contextlib.contextmanager
 def draft_folder(parent: Path) -> Iterator[Path]:
     """Not tempfile's: on Windows, what is moved out of that stays closed to colleagues who share the folder."""
-    folder = parent / f".xlplan-{secrets.token_hex(6)}"
+    folder = parent / _draft_name()
     folder.mkdir()
     try:
         yield folder
     finally:
         with contextlib.suppress(OSError):  # it may have been renamed into place
             patiently(shutil.rmtree, folder)
+
+
+def _draft_name() -> str:
+    """Searches pass over ~$. A dot would make Samba and Wine mark it hidden, and the mark outlasts renaming."""
+    return f"~$xlplan-{secrets.token_hex(6)}.tmp"
 
 
 def _check_target(path: Path, target: Path) -> int | None:
@@ -104,7 +109,7 @@ def _owner_files(path: Path) -> tuple[Path, Path]:
 
 
 def _replace(target: Path, data: bytes, mode: int | None) -> None:
-    temporary = target.with_name(f".xlplan-{secrets.token_hex(6)}.tmp")
+    temporary = target.with_name(_draft_name())
     _write_new(temporary, data, mode)
     try:
         patiently(temporary.replace, target)
