@@ -205,7 +205,7 @@ def test_status_says_whether_excel_has_loaded_this_copy(places, python, run, loa
 def test_remove_leaves_only_the_users_files(places, python, run, load, own_home):
     run("install")
     load()
-    ours = [places.log, places.log.with_suffix(".old.log"), places.handover / "a.xlsx", places.runs / "a.solve"]
+    ours = [places.handover / "a.xlsx", places.runs / "a.solve"]
     ours += [places.addin.with_name(name) for name in ("~$xlplan.xlam", ".xlplan-0a.tmp")]
     theirs = {places.results / "plan.xlsx", places.addin.with_name("PERSONAL.XLSB")}
     places.results.mkdir()
@@ -213,6 +213,9 @@ def test_remove_leaves_only_the_users_files(places, python, run, load, own_home)
         path.touch()
     assert run("remove")[0] == 0 and not places.private.exists()
     assert {path for path in own_home.rglob("*") if path.is_file()} == theirs
+    places.prepare()
+    places.log.touch()
+    assert run("remove")[0] == 0 and list(places.private.iterdir()) == [places.log]
 
 
 def test_a_disabled_add_in_is_seen_and_forgotten_on_removal(places, python, run, put):

@@ -97,10 +97,10 @@ def _trace(places: Places) -> Path:
 
 
 def remove(places: Places) -> list[str]:
-    """Saved results stay. The add-in goes first, so that nothing is touched while Excel has it open."""
+    """The log and saved results stay. The add-in goes first, so that nothing is touched while Excel has it open."""
     _require_excel(places)
     own = [places.addin, *[places.script] * (places.system == "darwin"), *_leftovers(places), _trace(places)]
-    own += [places.handover, places.runs, places.log, places.log.with_suffix(".old.log")]
+    own += [places.handover, places.runs]
     removed = []
     for path in own:
         try:
@@ -111,7 +111,7 @@ def remove(places: Places) -> list[str]:
         except OSError as error:
             reason = error.strerror or error
             raise XlplanError(f"{path} could not be removed ({reason}). Close Excel and try again.") from None
-    with contextlib.suppress(OSError):  # it stays if the user has put something in it
+    with contextlib.suppress(OSError):  # it stays if it holds a log
         places.private.rmdir()
     if places.system == "win32":
         try:
