@@ -180,7 +180,7 @@ def slow_batch(tmp_path):
 
 def test_a_killed_process_costs_only_its_own_case(slow_batch):
     def pythons(process):  # Windows also gives each a console's host
-        return [child for child in process.children() if "conhost" not in child.name()]
+        return [child for child in process.children() if "-c" in child.cmdline()]
 
     parent, solvers = psutil.Process(slow_batch.pid), []
     for _ in range(2):  # it is tried once more
