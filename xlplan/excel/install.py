@@ -8,6 +8,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator
 from importlib.metadata import version
 from importlib.resources import files
@@ -213,21 +214,19 @@ def _path_problems(python: Path, server_python: str) -> Iterator[Verdict]:
 def probe(python: str) -> Verdict:
     """Start the interpreter as a click does."""
     try:
-        # A silent installer has no standard input to pass on, and wants no console.
-        run = subprocess.run(
-            [python, "-P", "-c", _PROBE],
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            timeout=120,
-            check=False,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
+        # Files, because reading a pipe waits, past any timeout, for every process that has inherited it.
+        with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
+            command = [python, "-P", "-c", _PROBE]
+            code = subprocess.call(command, stdin=subprocess.DEVNULL, stdout=out, stderr=err, timeout=120)
+            out.seek(0)
+            err.seek(0)
+            engines, complaints = out.read().split(), err.read().decode(errors="replace")
     except (OSError, subprocess.TimeoutExpired) as error:
         return Verdict(False, f"{python} could not be started ({error}).")
-    if run.returncode:
-        last_words = (run.stderr.decode(errors="replace").strip().splitlines() or ["it gave no reason"])[-1]
+    if code:
+        last_words = (complaints.strip().splitlines() or ["it gave no reason"])[-1]
         return Verdict(False, f"That Python cannot load xlplan ({last_words}). Install xlplan in it again.")
-    if b"excel" not in run.stdout.split():
+    if b"excel" not in engines:
         return Verdict(
             False, "xlwings cannot reach Excel: reinstall pywin32 (Windows), or appscript and psutil (macOS)."
         )
