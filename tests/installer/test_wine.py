@@ -157,7 +157,7 @@ def test_the_command_plans(pc):
 
 
 def test_the_start_menus_examples_never_replace_the_users(pc):
-    (documents,) = pc.find("Documents")
+    (documents,) = [path for path in pc.find("Documents") if path.parent.name != "Public"]
     mine = documents / "xlplan examples"
     mine.mkdir()
     for name in set(EXAMPLES) - {"two-stores"}:
