@@ -89,7 +89,7 @@ def install(places: Places, python: Path) -> list[Verdict]:
 
 def _leftovers(places: Places) -> list[Path]:
     """Excel's sign that it has the add-in open, and the drafts of an installation that was cut short."""
-    return [places.addin.with_name(f"~${ADDIN_NAME}"), *places.addin.parent.glob(".xlplan-*.tmp")]
+    return [places.addin.with_name(f"~${ADDIN_NAME}"), *places.addin.parent.glob("*xlplan-*.tmp")]
 
 
 def _trace(places: Places) -> Path:

@@ -1,25 +1,18 @@
 Attribute VB_Name = "XlplanAnswers"
-' The one macro that Python calls. It never raises an error, because that would leave a dialog waiting in Excel.
+' Answering Python's requests. It never raises an error, because that would leave a dialog waiting in Excel.
 ' Answers are text, in which \ parts the records and / the fields: no sheet's name can hold either.
 Option Explicit
 Option Private Module
 
-Private lastAnswer As String
 Private draftMessage As String
 Private messages As New Collection
 
 Public Function XlplanAnswer(ByVal question As String, ByVal ticket As String, ByVal detail As String) As String
     On Error GoTo failed
-    If question = "rest" Then
-        XlplanAnswer = Mid$(lastAnswer, CLng(detail) + 1)
-        Exit Function
-    End If
-    lastAnswer = "done:" & Answer(question, ticket, detail) & ANSWER_END
-    XlplanAnswer = lastAnswer
+    XlplanAnswer = "done:" & Answer(question, ticket, detail) & ANSWER_END
     Exit Function
 failed:
-    lastAnswer = IIf(Err.Number = REFUSAL, "refused:", "failed:") & Err.Description & ANSWER_END
-    XlplanAnswer = lastAnswer
+    XlplanAnswer = IIf(Err.Number = REFUSAL, "refused:", "failed:") & Err.Description & ANSWER_END
 End Function
 
 Private Function Answer(ByVal question As String, ByVal ticket As String, ByVal detail As String) As String
