@@ -27,7 +27,7 @@ class Contents(NamedTuple):
 
 
 def setup_for(places: Places, python: Path) -> Setup:
-    # python.exe, not pythonw.exe: its console is hidden, and a failure at start-up is read from its standard error.
+    # python.exe, not pythonw.exe: its console is hidden anyway, and it has standard streams.
     if python.name.lower() == "pythonw.exe":
         python = python.with_name("python.exe")
     separator = "\\" if sys.platform == "win32" else "/"
