@@ -9,7 +9,7 @@ from xlplan.methods.large.bound import bound_of
 from xlplan.methods.large.clock import Clock
 from xlplan.methods.large.dive import USUAL_CAUTION, fix_levels, fix_the_rest, hold_decisions, rough_start
 from xlplan.methods.large.finish import finish
-from xlplan.methods.large.statement import state
+from xlplan.methods.large.presolved import Presolved
 from xlplan.network.audit import audit
 from xlplan.network.build import build_network
 from xlplan.synthetic import Company, Recipe, sheets
@@ -19,7 +19,7 @@ FEATURES = ["lead_times", "fixed_charges", "curves", "hard_capacities", "several
 
 def dive(tables):
     network, clock = build_network(parse(source_of(tables), "plan")), Clock(None)
-    statement = state(network)
+    statement = Presolved(network)
     root = rough_start(statement.matrix, clock)
     descent = root.copy()
     fix_levels(descent, 3, USUAL_CAUTION, clock)
@@ -32,7 +32,7 @@ def dive(tables):
 def test_a_dive_ends_in_a_plan_near_its_bound(features, monkeypatch):
     monkeypatch.setattr("xlplan.methods.large.finish._BLOCK", 300)  # several blocks, as at full size
     statement, _, values, bound = dive(sheets(Company(Recipe(0.06, periods=3, **dict.fromkeys(features, True)))))
-    ledger = audit(statement.frame.network, statement.plan(values))
+    ledger = audit(statement.model.network, statement.plan(values))
     assert not ledger.breaches
     assert ledger.total == pytest.approx(statement.matrix.cost(values))
     assert 0.75 * ledger.total < bound < ledger.total

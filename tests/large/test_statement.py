@@ -1,4 +1,4 @@
-"""The statement in arrays against the exact model. XLPLAN_SEEDS=2000 runs a longer search."""
+"""The presolved matrix against the whole model. XLPLAN_SEEDS=2000 runs a longer search."""
 
 import os
 from dataclasses import replace
@@ -9,7 +9,7 @@ import pytest
 from tests.random_cases import as_sheets, random_case
 from tests.support import Solved
 from xlplan.methods.large.clock import Clock
-from xlplan.methods.large.statement import state
+from xlplan.methods.large.presolved import Presolved
 from xlplan.methods.large.whole import solve_whole
 from xlplan.network.audit import audit
 
@@ -20,18 +20,18 @@ def test_it_has_the_same_optimum_and_any_prices_give_a_bound(seed):
     if not case["Arcs"]:
         pytest.skip("this seed drew no arcs")
     exact, found = Solved(as_sheets(case), checked=False), []
-    statement = state(exact.network)
+    statement = Presolved(exact.network)
     matrix = statement.matrix
     status = "infeasible" if statement.impossible else solve_whole(matrix, 0, Clock(None), None, found.append)
     assert status == exact.status or statement.is_stricter
     if found:
         ledger = audit(exact.network, statement.plan(found[-1]))
         assert not ledger.breaches
-        assert matrix.cost(found[-1]) == pytest.approx(ledger.total, rel=1e-6, abs=1e-4)
+        assert matrix.cost(found[-1]) * statement.money == pytest.approx(ledger.total, rel=1e-6, abs=1e-4)
         assert statement.is_stricter or ledger.total == pytest.approx(exact.total, rel=1e-6, abs=1e-4)
     if exact.total is not None and not statement.impossible:
         relaxed = []
         solve_whole(replace(matrix, kinds=0 * matrix.kinds), 0, Clock(None), None, relaxed.append)
-        assert matrix.cost(relaxed[-1]) <= exact.total + 1e-4
+        assert matrix.cost(relaxed[-1]) * statement.money <= exact.total + 1e-4
         for prices in np.random.default_rng(seed).normal(0, 2, (20, len(matrix.floors))):
-            assert matrix.bound(prices) <= exact.total + 1e-4
+            assert matrix.bound(prices) * statement.money <= exact.total + 1e-4

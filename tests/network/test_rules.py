@@ -199,14 +199,14 @@ def test_a_case_without_switches_has_no_integer_variable():
 
     model = state_model(solve(periods=THREE).network)
     assert not model.problem.integers
-    assert len(model.flows) == 3
+    assert len(model.flows.columns) == 3
 
 
 def test_a_big_m_is_the_demand_still_to_come():
-    from xlplan.network.model.bounds import Bounds
+    from xlplan.network.model import state_model
 
     network = solve(periods=THREE, customers=STOCKIST).network
-    assert [Bounds(network).flow(departure, "full")[0] for departure in network.departures] == [30, 20, 10]
+    assert state_model(network).flows.most.tolist() == [30, 20, 10]
 
 
 def test_stock_is_spread_over_the_storage_types():

@@ -41,6 +41,7 @@ def convert(source: Source, request: Request, form: str) -> Converted:
 
 def _model(source: Source, request: Request, form: str) -> Converted:
     from ..network.model import state_model
+    from ..network.model.names import write_model
 
     case = scenario_case(source, "plan", request.scenario)
     if case.job != "plan":
@@ -52,7 +53,7 @@ def _model(source: Source, request: Request, form: str) -> Converted:
     if network is None or has_errors(findings):
         return Converted(Result("invalid", findings=findings))
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        state_model(network).problem.write(path := Path(folder, f"model.{form}"))
+        write_model(state_model(network), path := Path(folder, f"model.{form}"))
         return Converted(Result("ok", findings=findings), {path.name: path.read_bytes()})
 
 

@@ -40,7 +40,7 @@ def solve(best: Best, effort: Effort) -> None:
     def wanted() -> bool:
         return effort.left > 0 and not best.within(effort.gap)
 
-    if wanted() and len(model.problem.variables) < _LARGE:
+    if wanted() and model.problem.column_count < _LARGE:
         look = effort.part(0.3, _FIRST_LOOK)
         answer = run(model, look, watch=Watch(bound=best.proved), mip_max_nodes=1, mip_allow_restart=False)
         best.proved(answer.bound)

@@ -15,7 +15,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from ..solver.warm import Floats
+from ..solver import Floats
 from .instance import Load
 from .model import Model
 from .rounding import Cover
@@ -41,7 +41,7 @@ def tighten(model: Model, deadline: float) -> float | None:
             bound = math.inf if relaxed.status == "infeasible" else bound
             break
         bound = relaxed.cost
-        binding = [row for row, price in zip(rows, relaxed.prices[first:], strict=True) if abs(price) > 1e-7]
+        binding = [row for row, price in zip(rows, relaxed.duals[first:], strict=True) if abs(price) > 1e-7]
         broken = [row for need in needs for row in need.broken(relaxed.values)]
         if not broken or time.time() > deadline:
             break

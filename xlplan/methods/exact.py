@@ -73,8 +73,8 @@ class Search:
         self.tell(phase="Building the model")
         model = state_model(self.task.network, formulation=formulation, covers=True)
         model.problem.start = start_values(model, self.best) if self.best else {}
-        tariffs = (arc.tariff for arc, _ in model.network.departures)
-        if not model.levels and any(tariff.whole_trucks and tariff.truck_cost for tariff in tariffs):
+        tariffs = (arc.tariff for arc in model.arrays.arcs)
+        if not model.levels.levels and any(tariff.whole_trucks and tariff.truck_cost for tariff in tariffs):
             model.problem.options = _FOR_TRUCKS
         self.tell(phase="Solving")
         deadline = min(deadline or math.inf, time.time() + seconds)

@@ -12,17 +12,33 @@ from typing import Any
 
 from ..data.schema import RESOURCES, STORAGE_TYPES
 from ..data.tables import Case, Row, Table
+from ..magnitudes import quantity_unit
 from . import network as net
 from .distances import kilometres
 from .measures import read_measure
 from .network import NO_LIMIT
 
 ONLY_PERIOD, ONLY_PRODUCT = "Period 1", "Goods"
+_MANY_UNITS = 100
 WITHOUT_LIMITS = ("policy", "simulate")  # jobs that make no one plan for the whole horizon
 
 
 def build_network(case: Case) -> net.Network:
     return Builder(case).network()
+
+
+def unit_of(network: net.Network) -> float:
+    """From what a plan must move or hold. Capacities do not count, since a huge one often stands for none."""
+    demand = [order.quantity for order in network.orders if order.quantity > 0]
+    others = [goods.quantity for goods in network.in_transit] + [arc.min_quantity for arc in network.arcs]
+    others += [run.quantity for run in network.runs if run.mode != "up_to"]
+    others += [rule.minimum for rule in network.stock_rules.values()]
+    others += [size for ends in network.stock_ends.values() for size in (ends.initial, ends.minimum)]
+    if not (sizes := demand + [size for size in others if 0 < size < NO_LIMIT]):
+        return 1.0
+    unit = quantity_unit(min(sizes), sum(demand or sizes) / len(demand or sizes), max(sizes))
+    # Whole units are solved as they stand, unless there are so many that rounding them hardly matters.
+    return 1.0 if network.whole_units and unit < _MANY_UNITS else unit
 
 
 def limit(value: float | None) -> float:
@@ -128,6 +144,7 @@ class Builder:
         )
         self._stock(network)
         network.limits = [] if case.asked in WITHOUT_LIMITS else list(self._limits())
+        network.unit = unit_of(network)
         return network
 
     def _scope(self, product: str | None, period: str | None) -> Iterator[tuple[str, int]]:

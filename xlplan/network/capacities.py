@@ -9,19 +9,17 @@ from typing import Any, NamedTuple
 from ..data.schema import STORAGE_TYPES
 from .audit import Ledger
 from .audit.limits import achieved, headroom
-from .network import NO_LIMIT
+from .network import ARC, LIMIT, NO_LIMIT, RUN, STOCK
 from .plan import Plan
 from .tariffs import slack
 
-ARC, RUN, STOCK, LIMIT = "arc", "run", "stock", "limit"
-
-# Platform, period, and resource or storage type's number; or one of the four words above, and what it is of.
+# Platform, period, and resource or storage type's number; or ARC, RUN, STOCK or LIMIT, and what it is of.
 Key = tuple[Any, ...]
 
 
 class Capacity(NamedTuple):
     key: Key
-    kind: str  # a resource, a storage type, or one of the four words above
+    kind: str  # a resource, a storage type, or ARC, RUN, STOCK or LIMIT
     place: str
     product: str | None
     period: int | None

@@ -15,9 +15,10 @@ from typing import NamedTuple
 FULL, PICKING = "full", "picking"
 NO_LIMIT = math.inf
 # "Must ship" with no minimum asks only for more than nothing, which has no least value.
-TOKEN_SHIPMENT = 0.0001
+TOKEN_SHIPMENT = 0.0001  # of the network's unit
 # What a limit may bound, besides the cost categories. The last two are the halves of shipping.
 CO2, FILL_RATE, SERVED_WITHIN, TRANSFERS, DELIVERIES = "co2", "fill_rate", "served_within", "transfers", "deliveries"
+ARC, RUN, STOCK, LIMIT = "arc", "run", "stock", "limit"  # the kinds of capacity, besides a level's
 
 
 @dataclass(frozen=True)
@@ -232,6 +233,11 @@ class Network:
     stock_rules: dict[tuple[str, str, int], StockRule] = field(default_factory=dict)
     stock_ends: dict[tuple[str, str], StockEnds] = field(default_factory=dict)
     limits: list[Limit] = field(default_factory=list)
+    unit: float = 1  # the quantity that solvers take as 1; every tolerance on quantities is a share of it
+
+    @property
+    def arcs(self) -> list[Arc]:
+        return list(dict.fromkeys(arc for arc, _ in self.departures))
 
     def rule(self, place: str, product: str, period: int) -> StockRule:
         return self.stock_rules.get((place, product, period)) or self.place_rules[place]
@@ -254,7 +260,7 @@ class Network:
 
     @property
     def token_load(self) -> float:
-        return 1 if self.whole_units else TOKEN_SHIPMENT
+        return 1 if self.whole_units else TOKEN_SHIPMENT * self.unit
 
     def least_load(self, arc: Arc) -> float:
         """The least that a departure carries if it carries anything."""

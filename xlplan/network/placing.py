@@ -18,7 +18,7 @@ def spread_stock(network: Network, plan: Plan) -> None:
     held: dict[tuple[str, int], dict[str, float]] = defaultdict(lambda: defaultdict(float))
     for (platform, name, period, _), pallets in plan.stored.items():
         held[platform, period][name] += pallets
-    problem = Problem()
+    problem = Problem(network.unit)
     peaks: dict[tuple[str, int], int] = {}
     parts: dict[tuple[str, str, int, int], int] = {}
     for (platform, period), stock in held.items():
@@ -27,7 +27,7 @@ def spread_stock(network: Network, plan: Plan) -> None:
         kinds = {name: [k for k, n in enumerate(positions) if n and network.products[name].stacks[k]] for name in stock}
         if not all(kinds.values()):
             continue
-        peak = peaks[platform, period] = problem.variable(cost=1)
+        peak = peaks[platform, period] = problem.variable(cost=1, unit=1)
         used: dict[int, Terms] = defaultdict(list)
         for name, pallets in stock.items():
             product = network.products[name]
@@ -40,4 +40,8 @@ def spread_stock(network: Network, plan: Plan) -> None:
     if values := problem.solve(HIGHS, 0, None).values:
         roomy = {key for key, peak in peaks.items() if values[peak] < 1}
         plan.stored = {key: pallets for key, pallets in plan.stored.items() if (key[0], key[2]) not in roomy}
-        plan.stored |= {key: values[at] for key, at in parts.items() if (key[0], key[2]) in roomy and values[at] > 1e-9}
+        plan.stored |= {
+            key: values[at]
+            for key, at in parts.items()
+            if (key[0], key[2]) in roomy and values[at] > 1e-9 * network.unit
+        }

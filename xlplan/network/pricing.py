@@ -8,22 +8,19 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..solver import Terms, Warm
-from .capacities import ARC, LIMIT, RUN, STOCK, Capacity, Key
-from .model import Model, state_model
-from .model.limits import limit_row, limits_costs
-from .network import NO_LIMIT, Level, Network
+from ..solver import Floats, Indexes, Warm
+from .capacities import Capacity
+from .model import Decisions, Model, start_values, state_model
+from .model.blocks import Kind
+from .network import Network
 from .plan import Plan
 
-_AMPLE = 1e12  # storage positions; an infinite number of them cannot be multiplied by a stack height of 0
-_PLAY = 1e-5  # the plan's quantities are rounded
-
-_Rows = tuple[list[int], float, float]  # the rows of one capacity, their limit, and what one more unit adds to it
+_PLAY = 1e-5  # of the network's unit, since the plan's quantities are rounded
 
 
 @dataclass
@@ -35,109 +32,68 @@ class Pricing:
 
     def solve(self, tell: Callable[..., None]) -> None:
         """Each price is told as one of the `extras`, under its capacity's key, as soon as it is known."""
-        network = self.network
-        model = state_model(self._widened(), trace_lots=False, itemise=limits_costs(network))
-        rows = dict(self._state_capacities(model))
-        warm = model.problem.warm()
-        if not self._fix_choices(model, warm) or (base := warm.relax(self.deadline)).status != "optimal":
+        model = state_model(self._at_its_levels(), loose=True)
+        if (warm := self._with_its_choices(model)) is None or (base := warm.relax(self.deadline)).status != "optimal":
             return
+        found, limits = _rows_of(model, base.values), model.problem.row_upper
+        rows = {capacity.key: found[capacity.key] for capacity in self.capacities if capacity.key in found}
         # No saving exceeds a dual price, so the dearest go first and those without one need no solve.
-        duals = {key: -float(base.prices[own].sum()) * unit for key, (own, _, unit) in rows.items()}
-        tell(extras={c.key: 0.0 for c in self.capacities if duals[c.key] < 1e-9})
-        for key in sorted((c.key for c in self.capacities if duals[c.key] >= 1e-9), key=lambda key: -duals[key]):
-            own, most, unit = rows[key]
-            warm.set_limits(own, -math.inf, most + unit)
+        duals = {key: -float(base.duals[own] @ steps) for key, (own, steps, _) in rows.items()}
+        priced = sorted((key for key in rows if duals[key] > 0), key=lambda key: -duals[key])
+        tell(extras={capacity.key: 0.0 for capacity in self.capacities if duals.get(capacity.key, 0) <= 0})
+        for key in priced:
+            own, steps, times = rows[key]
+            warm.set_limits(own, -math.inf, limits[own] + steps * times)
             if (wider := warm.relax(self.deadline)).status == "optimal":
-                tell(extras={key: max(0.0, round(base.cost - wider.cost, 6))})
-            warm.set_limits(own, -math.inf, most)
+                saved = (base.cost - wider.cost) / times
+                tell(extras={key: float(f"{saved:.9g}") if saved > 1e-12 * base.cost / times else 0.0})
+            warm.set_limits(own, -math.inf, limits[own])
 
-    def _widened(self) -> Network:
-        """Without the capacities to be priced, since the model's big-Ms would hold on to their old sizes."""
-        network, keys = self.network, {capacity.key for capacity in self.capacities}
+    def _at_its_levels(self) -> Network:
         platforms = {
-            name: platform.offering([[self._level(name, t, offer, keys)] for t, offer in enumerate(platform.levels)])
-            for name, platform in network.platforms.items()
+            name: platform.offering(
+                [
+                    [lv for lv in offer if lv.name == self.plan.levels[name, t]]
+                    for t, offer in enumerate(platform.levels)
+                ]
+            )
+            for name, platform in self.network.platforms.items()
         }
-        departures = [
-            move._replace(arc=replace(move.arc, max_quantity=NO_LIMIT)) if (ARC, index) in keys else move
-            for index, move in enumerate(network.departures)
-        ]
-        runs = [replace(run, quantity=NO_LIMIT) if (RUN, at) in keys else run for at, run in enumerate(network.runs)]
-        rules, ends = dict(network.stock_rules), dict(network.stock_ends)
-        for capacity in (capacity for capacity in self.capacities if capacity.kind == STOCK):
-            _, place, product, period = capacity.key
-            # Of a maximum and a final maximum, the higher one still holds.
-            rule, end = network.rule(place, product, period), network.ends(place, product)
-            if rule.maximum == capacity.size:
-                rules[place, product, period] = rule._replace(maximum=NO_LIMIT)
-            if end.maximum == capacity.size and period == len(network.periods) - 1:
-                ends[place, product] = end._replace(maximum=NO_LIMIT)
-        return replace(
-            network,
-            platforms=platforms,
-            departures=departures,
-            runs=runs,
-            stock_rules=rules,
-            stock_ends=ends,
-            limits=[],
-        )
+        return replace(self.network, platforms=platforms)
 
-    def _level(self, platform: str, period: int, offer: list[Level], keys: set[Key]) -> Level:
-        level = next(level for level in offer if level.name == self.plan.levels[platform, period])
-        capacities = {what: NO_LIMIT if (platform, period, what) in keys else n for what, n in level.capacities.items()}
-        sizes = [_AMPLE if (platform, period, kind) in keys else n for kind, n in enumerate(level.positions or ())]
-        return replace(level, capacities=capacities, positions=tuple(sizes) or None)
-
-    def _state_capacities(self, model: Model) -> Iterator[tuple[Key, _Rows]]:
-        problem = model.problem
-
-        def state(rows: list[Terms], most: float, unit: float = 1) -> _Rows:
-            first = problem.row_count
-            for terms in filter(None, rows):
-                problem.at_most(terms, most)
-            return list(range(first, problem.row_count)), most, unit
-
-        loads: dict[int, Terms] = defaultdict(list)
-        for (index, _, _), flow in model.flows.items():
-            loads[index].append((flow, 1))
-        for capacity in (capacity for capacity in self.capacities if capacity.kind != LIMIT):
-            yield capacity.key, state(self._uses(model, capacity, loads), capacity.size)
-        for index, limit in enumerate(self.network.limits):
-            terms, most = limit_row(model, limit)
-            yield (LIMIT, index), state([terms], most, self.network.demand(limit.period) / 100 if limit.is_floor else 1)
-
-    def _uses(self, model: Model, capacity: Capacity, loads: dict[int, Terms]) -> list[Terms]:
-        key, network = capacity.key, self.network
-        if capacity.kind == ARC:
-            return [loads[key[1]]]
-        if capacity.kind == RUN:
-            return [model.made[key[1], product] for product in network.runs[key[1]].products]
-        if capacity.kind == STOCK:
-            return [[(model.stock[key[1:]], 1)]] if key[1:] in model.stock else []
-        terms = model.uses.get(key, [])
-        price = network.overflow_costs.get("storage" if isinstance(key[2], int) else key[2])
-        model.problem.item = "overflow", capacity.period
-        return [terms if price is None or not terms else [*terms, (model.problem.variable(price), -1)]]
-
-    def _fix_choices(self, model: Model, warm: Warm) -> bool:
-        """Those that the plan does not spell out, such as trucks and tariff steps, follow from its flows."""
-        plan, flows = self.plan, list(model.flows.values())
-        known = {variable: key in plan.direct for key, variable in model.direct.items()}
-        making = {index for index, _ in plan.made}
-        known |= {variable: index in making for index, variable in model.set_up.items()}
-        pallets = set(flows)
-        for (index, product), ((variable, _),) in model.made.items():
-            if self.network.runs[index].mode == "all_or_nothing":
-                known[variable] = (index, product) in plan.made
-            else:
-                pallets.add(variable)
-        choices = warm.integers = [variable for variable in warm.integers if variable not in pallets]
+    def _with_its_choices(self, model: Model) -> Warm | None:
+        """The linear program that is left. Choices that the plan does not spell out follow from its flows."""
+        problem, play = model.problem, _PLAY * self.network.unit
+        choices = np.zeros(problem.column_count, dtype=bool)
+        for block in model.column_blocks:
+            choices[block.span] = block.kind > Kind.UNITS
+        first, flows = problem.row_count, Decisions(model).flows
+        for key, terms in flows.items():
+            pallets = self.plan.flows.get(key, 0.0)
+            problem.at_least(terms, pallets - play)
+            problem.at_most(terms, pallets + play * (pallets > 0))
+        warm, known = problem.warm(replace(problem.program(), integer=choices)), start_values(model, self.plan)
         warm.set_bounds(list(known), list(known.values()), list(known.values()))
-        shipped = np.array([plan.flows.get(key, 0.0) for key in model.flows])
-        warm.set_bounds(flows, np.maximum(0, shipped - _PLAY), shipped + _PLAY * (shipped > 0))
         if (values := warm.solve(1e-9, self.deadline).values) is None:
-            return False
-        chosen = np.round(np.array(values)[choices])
-        warm.set_bounds(choices, chosen, chosen)
-        warm.set_bounds(flows, 0, math.inf)
-        return True
+            return None
+        warm.set_bounds(np.flatnonzero(choices), *[np.round(values)[choices]] * 2)
+        warm.set_limits(np.arange(first, problem.row_count), -math.inf, math.inf)
+        return warm
+
+
+def _rows_of(model: Model, values: Floats) -> dict[Hashable, tuple[Indexes, Floats, float]]:
+    """By capacity: its rows, how far one more unit moves each, and how many units to try for the solver to notice."""
+    entries: dict[Hashable, list[tuple[int, float, float]]] = defaultdict(list)
+    for tag in (tag for tag in model.tags if tag.give.capacity):
+        give, gates = tag.give, np.asarray(tag.give.gate)
+        assert give.capacity
+        times = 1.0 if give.size else model.network.unit
+        applies, steps = (gates < 0) | (values[gates] > 0.5), np.multiply(give.shift, give.step)
+        for key, row, step, on in zip(tag.each(give.capacity), tag.indexes.tolist(), steps, applies, strict=True):
+            entries[key] += [(row, step, times)] * int(on)
+    rows, limits = {}, model.problem.row_upper
+    for key, own in entries.items():
+        # Of a maximum and a final maximum, only the lower is widened.
+        if own := [entry for entry in own if limits[entry[0]] == min(limits[row] for row, _, _ in own)]:
+            rows[key] = np.array([row for row, _, _ in own]), np.array([step for _, step, _ in own]), own[0][2]
+    return rows

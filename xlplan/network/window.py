@@ -11,16 +11,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
 
 from ..data.schema import RESOURCES
 from . import network as net
+from .model import Decisions, Model
 from .network import NO_LIMIT, PICKING, Network
 from .plan import ANY_SOURCE, DEPOTS, ChannelKey, Plan
 from .window_ends import add_settling, add_tail, store_freely
-
-if TYPE_CHECKING:
-    from .model import Model
 
 _FREE_LEVEL = net.Level("", True, 0, dict.fromkeys(RESOURCES, 0), dict.fromkeys(RESOURCES[1:], NO_LIMIT), None, None)
 _Line = tuple[str, str, str, str]  # customer, product, palletization, channel
@@ -39,14 +36,14 @@ class Window:
 
     def pin(self, model: Model) -> None:
         """Call this on every model of the window. It does nothing unless there is a lead-in."""
-        past = self.past
-        known = [(model.flows.get(key), pallets) for key, pallets in past.flows.items()]
+        past, decisions = self.past, Decisions(model)
+        known = [(decisions.flows.get(key, []), pallets) for key, pallets in past.flows.items()]
         if self.shift < self.start:
-            known += [(choice, key in past.direct) for key, choice in model.direct.items() if key[1] == 0]
-            for variables, amounts in ((model.short, past.short), (model.reserved, past.reserved)):
-                known += [(variable, amounts.get(key, 0)) for key, variable in variables.items() if key[-1] == 0]
-        for variable, value in known:
-            model.problem.equal([] if variable is None else [(variable, 1)], value)
+            known += [([(choice, 1)], key in past.direct) for key, choice in decisions.direct.items() if key[1] == 0]
+            for columns, amounts in ((decisions.short, past.short), (decisions.reserved, past.reserved)):
+                known += [([(column, 1)], amounts.get(key, 0)) for key, column in columns.items() if key[-1] == 0]
+        for terms, value in known:
+            model.problem.equal(terms, value)
 
 
 class Rolling:

@@ -7,12 +7,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from ..network.model import Model, read_plan, state_model
+from ..network.model import Decisions, Model, read_plan, state_model
 from ..network.network import Network
 from ..network.plan import Plan
 from ..network.window import Rolling, Window
 from ..solver import HIGHS, Answer, Problem, Terms, Values
-from .cycles import worth_tracing
+from .cycles import formulation_for
 from .first import priced_flows
 from .giving_way import ORDER, Caps, capped_loads, loosened, released, state_breaches
 from .weights import DIP, Weights
@@ -96,7 +96,7 @@ class _Step:
     def keeping_the_rules(self) -> Answer:
         if any(self.real.customers[line[0]].shortage == "forbid" for line in self.rolling.owed):
             return Answer("infeasible")
-        self._state(self.rolling.window(self.length), elastic=False)
+        self._state(self.rolling.window(self.length))
         for load, cap in capped_loads(self.model, self.window, self.rules.caps):
             self.model.problem.at_most(load, cap)
         return self._solve(self.model.problem)
@@ -109,24 +109,24 @@ class _Step:
             order.customer for order in self.real.orders if order.type and order.period < rolling.period + self.length
         }
         loose = released(self.loose, typed & rolling.sources.keys())
-        self._state(rolling.window(self.length, leave_backlog=True, rules=loose), elastic=True)
+        self._state(rolling.window(self.length, leave_backlog=True, rules=loose))
         problem, strict = self.model.problem, rolling.window(self.length)
         breaches = state_breaches(self.model, self.window, self.real, strict, self.rules.caps, rolling.sources)
-        costs = problem.costs
+        costs = problem.costs.copy()
         known: Values | None = None
         for terms in (breaches[rule] for rule in reversed(ORDER) if breaches[rule]):
-            problem.costs = dict(terms)
+            problem.minimise(terms)
             if known is None or problem.cost(known) > 1e-9:
                 answer = self._solve(problem)
                 if (known := answer.values or known) is None:
                     return answer
             problem.at_most(terms, problem.cost(known))
             problem.start = dict(enumerate(known))
-        problem.costs = costs
+        problem.costs[:] = costs
         answer = self._solve(problem)
         return replace(answer, values=answer.values or known)
 
-    def _state(self, window: Window, elastic: bool) -> None:
+    def _state(self, window: Window) -> None:
         """The model is stated with its minimum stocks, so that its bounds leave room for them. Then they are let go."""
         network, rules, real = window.network, self.rules, self.real
         targets = {}
@@ -138,20 +138,18 @@ class _Step:
                 network.stock_rules[*key, period] = network.rule(*key, period)._replace(minimum=target)
         network.stock_ends = {key: ends._replace(minimum=0) for key, ends in network.stock_ends.items()}
         self.is_plain = rules.weights.plain and not (targets or rules.caps)
-        # Itemised costs also make sure of a variable for every stock.
-        itemise = elastic or bool(targets) or not rules.weights.plain
-        model = state_model(network, trace_lots=worth_tracing(real), itemise=itemise)
+        model = state_model(network, formulation=formulation_for(real))
+        model.release("stock_minimum")
         window.pin(model)
-        rules.weights.apply(model.problem, window.start - window.shift)
+        rules.weights.apply(model, window.start - window.shift)
+        stocks = Decisions(model).stock
         for (place, product, period), target in targets.items():
-            stock = model.stock[place, product, period]
-            model.problem.set_least(stock, 0)
             discount = rules.weights.discounts.get(DIP, 1) ** (period + window.shift - window.start)
             dips: Terms = []
             for low, high in pairwise(_breakpoints(target) if rules.dip_power > 1 else (0, target)):
                 slope = (rules.dip_cost(place, product, high) - rules.dip_cost(place, product, low)) / (high - low)
                 dips.append((model.problem.variable(slope * discount, most=high - low), 1))
-            model.problem.at_least([(stock, 1), *dips], target)
+            model.problem.at_least(stocks[place, product, period] + dips, target)
         self.window, self.model = window, model
 
     def _solve(self, problem: Problem) -> Answer:

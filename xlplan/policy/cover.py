@@ -12,25 +12,26 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ..network.model import Model
-from ..network.model.bounds import Pallets
+from ..network.model import Decisions, Model
 from ..network.network import FULL, Network
-from ..solver import Terms
+from ..network.reach import Reach
+from ..solver import Floats, Terms
 from .cycles import Choice, Switches
 
 
 def state_cover(model: Model, choice: Choice, switches: Switches) -> None:
     """All the goods at and below a lane's end must last until the next delivery can reach each customer there."""
-    network, count, own = model.network, len(model.periods), choice.departures()
-    wanted: dict[tuple[str, str], Pallets] = defaultdict(lambda: np.zeros(count))  # up to and in each period
+    network, count, own = model.network, len(model.network.periods), choice.departures()
+    decisions, reach = Decisions(model), Reach(network)
+    wanted: dict[tuple[str, str], Floats] = defaultdict(lambda: np.zeros(count))  # up to and in each period
     given = wanted.copy()
     for order in network.orders:
         wanted[order.customer, order.product][order.period :] += order.quantity * (order.palletization == FULL)
     for place, product, period, pallets, _ in network.in_transit:
         given[place, product][period:] += pallets
     for lane, choices in switches.items():
-        region = model.bounds.reach.downstream[lane[1]]
-        goods, journeys = _goods(model, region), _journeys(network, region)
+        region = reach.downstream[lane[1]]
+        goods, journeys = _goods(network, decisions, region), _journeys(network, region)
         supplied = {cycle: _supplied(network, journeys, set(own[lane]), cycle) for cycle in choices}
         for (product, period), terms in goods.items():
             covers = dict.fromkeys(choices, 0.0)
@@ -45,17 +46,17 @@ def state_cover(model: Model, choice: Choice, switches: Switches) -> None:
                 model.problem.at_least([*terms, *((choices[cycle], -cover) for cycle, cover in covers.items())], 0)
 
 
-def _goods(model: Model, region: Collection[str]) -> dict[tuple[str, int], Terms]:
+def _goods(network: Network, decisions: Decisions, region: Collection[str]) -> dict[tuple[str, int], Terms]:
     """By product and period: what is in stock or under way within the region at the period's end."""
     goods: dict[tuple[str, int], Terms] = defaultdict(list)
     inside = set(region)
-    for (place, product, period), stock in model.stock.items():
+    for (place, product, period), stock in decisions.stock.items():
         if place in inside:
-            goods[product, period].append((stock, 1))
-    for (index, product, _), flow in model.flows.items():
-        departure = model.network.departures[index]
+            goods[product, period] += stock
+    for (index, product, _), flow in decisions.flows.items():
+        departure = network.departures[index]
         for period in range(departure.period, departure.arrival) if departure.arc.origin in inside else ():
-            goods[product, period].append((flow, 1))
+            goods[product, period] += flow
     return goods
 
 

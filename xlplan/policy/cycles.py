@@ -6,8 +6,9 @@ from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 
-from ..network.model import Model
-from ..network.model.state import times
+from ..declared.replenishment import STANDARD
+from ..network.model import Decisions, Model
+from ..network.model.decisions import times
 from ..network.network import Arc, Network
 from ..network.plan import Plan
 from ..solver import Terms
@@ -68,10 +69,9 @@ class Choice:
     def state(self, model: Model) -> Switches:
         """Adds the choice to a model of `timetable({})`."""
         problem, indexes = model.problem, self.departures()
-        loads = defaultdict(list)
-        for legs in model.leaving.values():
-            for leg in legs:
-                loads[leg.departure].append(leg)
+        loads, opened, flows = defaultdict(list), Decisions(model).opened, model.flows
+        for index, flow, most in zip(flows.departures.tolist(), flows.columns.tolist(), flows.most, strict=True):
+            loads[index].append((flow, most))
         switches = {lane: {cycle: problem.binary() for cycle in cycles} for lane, cycles in self.options().items()}
         for lane, choices in switches.items():
             problem.equal([(switch, 1) for switch in choices.values()], 1)
@@ -79,10 +79,10 @@ class Choice:
                 arc, period = self.network.departures[index]
                 runs: Terms = [(switch, 1) for cycle, switch in choices.items() if period % cycle == 0]
                 if arc.must_ship:
-                    problem.equal(model.opened.get(index, []) + times(runs, -1), 0)
+                    problem.equal(opened.get(index, []) + times(runs, -1), 0)
                 else:
-                    for leg in loads[index]:
-                        problem.at_most([(leg.variable, 1), *times(runs, -leg.most)], 0)
+                    for flow, most in loads[index]:
+                        problem.at_most([(flow, 1), *times(runs, -most)], 0)
         return switches
 
     def completed(self, cycles: Cycles, network: Network, plan: Plan) -> tuple[Cycles, Plan]:
@@ -103,6 +103,6 @@ def optional(network: Network, arc: Arc) -> Arc:
     return replace(arc, must_ship=False, min_quantity=network.least_load(arc)) if arc.must_ship else arc
 
 
-def worth_tracing(network: Network) -> bool:
+def formulation_for(network: Network) -> str:
     """Tracing lots pays where departures can be saved. Where most must ship, it only slows the relaxation."""
-    return 2 * sum(arc.must_ship for arc, _ in network.departures) <= len(network.departures)
+    return "auto" if 2 * sum(arc.must_ship for arc, _ in network.departures) <= len(network.departures) else STANDARD

@@ -22,7 +22,7 @@ def first_policy(model: Model, switches: Switches, gap: float, deadline: float |
     if (relaxed := _settled(warm, relaxed, switches, deadline)).status != "optimal":
         return None
     warm.option("mip_max_nodes", 1)
-    flows, gap = np.array(list(model.flows.values()), dtype=int), max(gap, _CLOSE_ENOUGH)
+    flows, gap = model.flows.columns, max(gap, _CLOSE_ENOUGH)
     best: Values | None = None
 
     def improve(held: list[int], tolerance: float, end: float | None) -> None:
@@ -42,7 +42,7 @@ def first_policy(model: Model, switches: Switches, gap: float, deadline: float |
 
 def priced_flows(model: Model, deadline: float | None) -> Values | None:
     """The relaxation's flows at their real tariffs, if they are a plan: far better than a solver's first guess."""
-    warm, flows = model.problem.warm(), list(model.flows.values())
+    warm, flows = model.problem.warm(), model.flows.columns
     if (relaxed := warm.relax(deadline)).status != "optimal":
         return None
     warm.set_bounds(flows, relaxed.values[flows], relaxed.values[flows])
@@ -67,7 +67,7 @@ def _parts(model: Model) -> list[set[int]]:
     """For each platform that delivers to customers, the flows into it and out of it."""
     network, parts = model.network, defaultdict(set)
     delivering = {arc.origin for arc, _ in network.departures if arc.destination in network.customers}
-    for (index, _, _), flow in model.flows.items():
+    for index, flow in zip(model.flows.departures.tolist(), model.flows.columns.tolist(), strict=True):
         arc = network.departures[index].arc
         for place in (arc.origin, arc.destination):
             if place in delivering:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..network.audit import Ledger
-from ..network.model import Model
+from ..network.model import Decisions, Model
 from ..network.network import NO_LIMIT, Level, Network, StockRule
 from ..network.plan import Plan
 from ..network.tariffs import slack
@@ -75,9 +75,9 @@ def released(network: Network, customers: set[str]) -> Network:
 
 def capped_loads(model: Model, window: Window, caps: Caps) -> Iterator[tuple[Terms, float]]:
     loads: dict[tuple[int, str], Terms] = defaultdict(list)
-    for (index, product, _), flow in model.flows.items():
+    for (index, product, _), flow in Decisions(model).flows.items() if caps else ():
         if index < len(window.departures):
-            loads[window.departures[index], product].append((flow, 1))
+            loads[window.departures[index], product] += flow
     return ((load, caps[key]) for key, load in loads.items() if key in caps)
 
 
@@ -85,7 +85,7 @@ def state_breaches(
     model: Model, window: Window, real: Network, strict: Window, caps: Caps, sources: Mapping[str, str]
 ) -> dict[str, Terms]:
     """By rule: how far a plan of the loosened window breaks it. `strict` is the same window of the real network."""
-    problem, last = model.problem, len(real.periods) - 1
+    problem, decisions, last = model.problem, Decisions(model), len(real.periods) - 1
     breaches: dict[str, Terms] = {rule: [] for rule in ORDER}
 
     def at_most(rule: str, terms: Terms, limit: float) -> None:
@@ -93,7 +93,7 @@ def state_breaches(
             breaches[rule].append((excess := problem.variable(), 1))
             problem.at_most([*terms, (excess, -1)], limit)
 
-    for (customer, *_, period), short in model.short.items():
+    for (customer, *_, period), short in decisions.short.items():
         policy = real.customers[customer].shortage
         if policy == "forbid":
             breaches[ON_TIME].append((short, 1))
@@ -101,22 +101,22 @@ def state_breaches(
             breaches[BACKLOG_LEFT].append((short, 1))
     for load, cap in capped_loads(model, window, caps):
         at_most(FLOW_CAP, load, cap)
-    for (place, product, period), stock in model.stock.items():
+    for (place, product, period), stock in decisions.stock.items():
         if window.stop <= (whole := period + window.shift) < window.end:
             most = strict.network.stock_range(place, product, whole - strict.shift)[1]
-            at_most(MAXIMUM if real.rule(place, product, whole).keeps else NO_STOCK, [(stock, 1)], most)
+            at_most(MAXIMUM if real.rule(place, product, whole).keeps else NO_STOCK, stock, most)
         elif window.start <= whole < window.stop:
             rule = real.rule(place, product, whole)
-            at_most(MAXIMUM if rule.keeps else NO_STOCK, [(stock, 1)], rule.maximum if rule.keeps else 0)
-            at_most(FINAL_MAXIMUM, [(stock, 1)], real.ends(place, product).maximum if whole == last else NO_LIMIT)
+            at_most(MAXIMUM if rule.keeps else NO_STOCK, stock, rule.maximum if rule.keeps else 0)
+            at_most(FINAL_MAXIMUM, stock, real.ends(place, product).maximum if whole == last else NO_LIMIT)
     arcs = [real.departures[index].arc for index in window.departures]
     for index, arc in enumerate(arcs):
         if arc.must_ship:
-            at_most(MUST_SHIP, [(switch, -weight) for switch, weight in model.opened.get(index, [])], -1)
-    for (index, _, _), flow in model.flows.items():
+            at_most(MUST_SHIP, [(switch, -weight) for switch, weight in decisions.opened.get(index, [])], -1)
+    for (index, _, _), flow in decisions.flows.items():
         if index < len(arcs) and sources.get(arcs[index].destination, arcs[index].origin) != arcs[index].origin:
-            breaches[SINGLE_SOURCE].append((flow, 1))
-    for choices in model.levels.values():
+            breaches[SINGLE_SOURCE] += flow
+    for choices in decisions.levels.values():
         breaches[STORAGE] += [(choice, 1) for name, choice in choices.items() if name.endswith(_OVERFULL)]
     return breaches
 

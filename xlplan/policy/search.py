@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..methods.task import Tell
-from ..network.diagnosis import diagnose
+from ..network.diagnosis import SYMPTOMS, diagnose
 from ..network.model import Model, read_plan, state_model
 from ..network.placing import spread_stock
 from ..network.plan import Plan
 from ..solver import HIGHS, Answer, Values, Watch, find_solver
 from .cover import state_cover
-from .cycles import Choice, Cycles, Switches, worth_tracing
+from .cycles import Choice, Cycles, Switches, formulation_for
 from .first import first_policy
 from .weights import Weights
 
@@ -82,7 +82,7 @@ class _Search:
                 nodes += sorted((node for node in children if node[0] < math.inf), key=lambda node: -node[0])
             else:
                 model = self._model(cycles)
-                model.problem.at_most(list(model.problem.costs.items()), enough)
+                model.problem.at_most(list(enumerate(model.problem.costs.tolist())), enough)
                 answer = self._solve(model, cycles, {}, min([closed, enough, *(bound for bound, _ in nodes)]))
                 if answer.status == "stopped":
                     return "stopped"
@@ -92,11 +92,9 @@ class _Search:
 
     def explain(self) -> None:
         """Diagnoses the cycles that come nearest to working."""
-        model = state_model(self.choice.timetable({}), ("raise", "lower", "unmet", "stranded"))
+        model = state_model(self.choice.timetable({}), ways=("raise", "lower", *SYMPTOMS))
         switches = self.choice.state(model)
-        model.problem.costs = {
-            index: 100 if change.way in ("unmet", "stranded") else 1 for change, index in model.changes.items()
-        }
+        model.problem.minimise((at, 100 if change.way in SYMPTOMS else 1) for change, at in model.changes.items())
         values = model.problem.solve(self.solver, 1e-6, self.task.deadline).values
         cycles = dict.fromkeys(self.choice.longest, 1) | ({} if values is None else _chosen(switches, values))
         findings = diagnose(self.choice.timetable(cycles), self.solver, self.task.deadline)
@@ -104,11 +102,10 @@ class _Search:
             self.tell(**{kind: changes})
 
     def _model(self, cycles: Cycles) -> Model:
-        weights, trace_lots = self.task.weights, worth_tracing(self.choice.network)
-        model = state_model(self.choice.timetable(cycles), trace_lots=trace_lots, itemise=not weights.plain)
-        weights.apply(model.problem)
+        model = state_model(self.choice.timetable(cycles), formulation=formulation_for(self.choice.network))
+        self.task.weights.apply(model)
         # As a variable, so that the solver's gap and bound are those of the whole worst case.
-        model.problem.variable(self.task.extra_holding, 1, 1)
+        model.problem.variable(self.task.extra_holding, 1, 1, unit=1)
         return model
 
     def _relaxed(self, cycles: Cycles, above: float) -> float:

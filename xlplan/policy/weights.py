@@ -6,9 +6,11 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..data.tables import Case
 from ..network.audit import Ledger
-from ..solver import Problem
+from ..network.model import Model
 
 DIP = "dip"
 _GROUPS = {
@@ -46,12 +48,13 @@ class Weights:
             period + self.stock_lag * (group == "stock")
         )
 
-    def apply(self, problem: Problem, first: int = 0) -> None:
-        """To an itemised problem, whose period `first` is the present."""
+    def apply(self, model: Model, first: int = 0) -> None:
+        """To a model whose period `first` is the present."""
         if not self.plain:
-            problem.costs, problem.itemise = {}, False
-            for (category, period), terms in problem.items.items():
-                problem.charge(terms, self.factor(category, max(0, period - first)))
+            periods, count = model.column_label("period"), len(model.network.periods)
+            for block in model.column_blocks:
+                factors = np.array([self.factor(block.category, max(0, period - first)) for period in range(count)])
+                model.problem.costs[block.span] *= factors[periods[block.span]]
 
     def costs(self, ledger: Ledger) -> dict[str, float]:
         parts = defaultdict(list)

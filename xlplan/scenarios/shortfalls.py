@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ..network.audit.ledger import Flow
-from ..network.model import read_plan, state_model
+from ..network.model import Decisions, read_plan, state_model
 from ..network.network import FULL, NO_LIMIT, Arc, Arrival, Departure, Network, Order, StockRule, Tariff
 from ..network.tariffs import slack
 from ..solver import HIGHS
@@ -80,7 +80,8 @@ def _cheapest(network: Network, alone: Network, flows: list[Flow], deadline: flo
     delivered: dict[tuple[int, str, str], float] = defaultdict(float)
     for flow in flows:
         delivered[numbers[flow.origin, flow.arrival], flow.product, flow.palletization] += flow.quantity
-    senders = {origin: network.platforms[origin].offering([]) for origin, _ in numbers}
+    origins = [origin for origin, _ in numbers] + [order.type.main_platform for order in alone.orders if order.type]
+    senders = {origin: network.platforms[origin].offering([]) for origin in origins}
     supplied = replace(
         alone,
         platforms=senders,
@@ -89,9 +90,10 @@ def _cheapest(network: Network, alone: Network, flows: list[Flow], deadline: flo
         place_rules=alone.place_rules | dict.fromkeys(senders, StockRule(True, 0, NO_LIMIT, 0, 0)),
         whole_units=False,
     )
-    model = state_model(supplied, trace_lots=False)
-    for key in {*model.flows, *delivered}:
-        model.problem.equal([(model.flows[key], 1)] if key in model.flows else [], delivered[key])
+    model = state_model(supplied)
+    stated = Decisions(model).flows
+    for key in {*stated, *delivered}:
+        model.problem.equal(stated.get(key, []), delivered[key])
     if (values := model.problem.solve(HIGHS, 0, deadline).values) is None:
         return None
     short: _Short = defaultdict(float)

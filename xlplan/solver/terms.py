@@ -5,10 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 HIGHS = "HiGHS"
+NOWHERE = -1  # in place of a row or a column that a problem does not need
 
 Terms = list[tuple[int, float]]  # variable and coefficient
 Values = Sequence[float]
+Floats = NDArray[np.float64]
+Indexes = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
 
 @dataclass
@@ -24,4 +31,4 @@ class Watch:
 
     solution: Callable[[Values], None] = lambda values: None
     bound: Callable[[float], None] = lambda bound: None
-    stop: Callable[[], bool] = lambda: False  # heeded by `Warm`
+    stop: Callable[[], bool] = lambda: False

@@ -4,37 +4,43 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..errors import XlplanError
 from .folders import native_name
-from .terms import Answer, Watch
+from .program import Program
+from .terms import Answer, Floats, Watch
 
-Floats = NDArray[np.float64]
-_STATUS = highspy.HighsModelStatus
+_FEASIBLE = 2  # HiGHS's kSolutionStatusFeasible
 
 
 class Relaxation(NamedTuple):
     status: str  # optimal, infeasible or stopped; the rest holds only if optimal
     cost: float
     values: Floats
-    prices: Floats  # by row: the change in cost for one more unit of its limit
+    duals: Floats  # by row: the change in cost for one more unit of its limit
 
 
 class Warm:
     """Takes and gives arrays. A single number stands for all the entries that are changed."""
 
-    def __init__(self, highs: Any = None, integers: Iterable[int] = ()) -> None:
-        self._highs = highspy.Highs() if highs is None else highs
+    def __init__(self, program: Program | None = None) -> None:
+        import highspy  # slow to import, and the checks state no model
+
+        self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
-        self.integers = list(integers)
-        self._mark(0)
+        self.integers: list[int] = []
+        if program is not None:
+            program = program.merged()
+            self.add_rows(program.row_lower, program.row_upper)
+            entries = program.columns, program.rows, program.weights
+            self.add_columns(program.costs, program.lower, program.upper, *entries)
+            self.integers = np.flatnonzero(program.integer).tolist()
 
     @property
     def column_count(self) -> int:
@@ -121,24 +127,28 @@ class Warm:
         highs.run()
         highs.clearCallbacks()
         info = highs.getInfo()
-        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        found = info.primal_solution_status == _FEASIBLE
         answer = Answer(self._status(), highs.getSolution().col_value if found else None, info.mip_dual_bound)
         self._mark(0)
         return answer
 
-    def write(self, path: Path) -> None:
+    def write(self, path: Path, columns: Sequence[str], rows: Sequence[str]) -> None:
+        """As an .lp or .mps file, by the suffix, with these names."""
+        for name_it, names in ((self._highs.passColName, columns), (self._highs.passRowName, rows)):
+            for index, name in enumerate(names):
+                name_it(index, name)
         self._mark(1)
-        with native_name(path) as name:
-            status = self._highs.writeModel(name)
+        with native_name(path) as file:
+            status = self._highs.writeModel(file)
         self._mark(0)
-        if status == highspy.HighsStatus.kError:
+        if status.name == "kError":
             raise XlplanError(f"{path} could not be written. Name another folder.")
 
     def _status(self) -> str:
-        status = self._highs.getModelStatus()
-        if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
+        status = self._highs.getModelStatus().name
+        if status in ("kInfeasible", "kUnboundedOrInfeasible"):  # no cost is negative, so it cannot be unbounded
             return "infeasible"
-        return "optimal" if status in (_STATUS.kOptimal, _STATUS.kModelEmpty) else "stopped"
+        return "optimal" if status in ("kOptimal", "kModelEmpty") else "stopped"
 
     def _mark(self, whole: int) -> None:
         if count := len(self.integers):
@@ -152,7 +162,7 @@ class Warm:
 
     @staticmethod
     def _check(status: Any) -> None:
-        if status == highspy.HighsStatus.kError:
+        if status.name == "kError":
             raise XlplanError("The solver refused the model. Look for extremely large or small numbers in the data.")
 
 

@@ -6,17 +6,17 @@ import math
 import threading
 
 from ...network.placing import spread_stock
+from ...solver import Floats, Indexes
 from ..task import Tell
 from .clock import Clock
-from .matrix import Floats, Indexes
-from .statement import Statement
+from .presolved import Presolved
 
 
 class Best:
     """Passes each improvement on, and stops the clock once the gap is small enough."""
 
-    def __init__(self, statement: Statement, tell: Tell, gap: float, clock: Clock) -> None:
-        self.statement, self.matrix, self._tell, self.gap, self._clock = statement, statement.matrix, tell, gap, clock
+    def __init__(self, presolved: Presolved, tell: Tell, gap: float, clock: Clock) -> None:
+        self.presolved, self.matrix, self._tell, self.gap, self._clock = presolved, presolved.matrix, tell, gap, clock
         self.values: Floats | None = None
         self.cost, self.bound = math.inf, -math.inf
         self._lock = threading.RLock()
@@ -32,7 +32,7 @@ class Best:
             cost = self.matrix.cost(values)
             if cost < self.cost * (1 - 1e-9) and self.matrix.allows(values):
                 self.values, self.cost = values, cost
-                self._tell(plan=self.statement.plan(values), cost=cost)
+                self._tell(plan=self.presolved.plan(values), cost=cost * self.presolved.money)
                 self._stop_if_proven()
 
     def amend(self, columns: Indexes, values: Floats) -> None:
@@ -47,15 +47,15 @@ class Best:
         with self._lock:
             if max(self.bound, -1e-9) < bound < math.inf:
                 self.bound = bound
-                self._tell(bound=max(bound, 0.0))
+                self._tell(bound=max(bound, 0.0) * self.presolved.money)
                 self._stop_if_proven()
 
     def conclude(self) -> None:
         self._tell(status="optimal" if self.proven else "stopped")
         if self.values is not None:
-            plan = self.statement.plan(self.values)
-            spread_stock(self.statement.frame.network, plan)
-            self._tell(plan=plan, cost=self.cost)
+            plan = self.presolved.plan(self.values)
+            spread_stock(self.presolved.model.network, plan)
+            self._tell(plan=plan, cost=self.cost * self.presolved.money)
 
     def _stop_if_proven(self) -> None:
         if self.proven:

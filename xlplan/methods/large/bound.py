@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
+from ...network.model.blocks import Kind
+from ...solver import Mask
 from .best import Best
 from .clock import Clock
 from .descent import Descent
-from .matrix import Kind, Mask
 from .whole import relaxation
 
 _BETWEEN_BOUNDS = 3  # phases
@@ -23,7 +24,7 @@ def bound_of(descent: Descent, clock: Clock) -> float:
         part = matrix.part(columns, rows, descent.values)
         part.costs = descent.reduced()[columns] + part.weights.T @ prices[rows]
         if (exact := relaxation(part).relax(clock.deadline)).status == "optimal":
-            prices[rows] = exact.prices
+            prices[rows] = exact.duals
     return matrix.bound(prices)
 
 

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...network.model.blocks import Kind
+from ...solver import Floats, Indexes
 from .descent import Descent
-from .matrix import Floats, Indexes, Kind, Matrix
+from .matrix import Matrix
 
 _NOTHING = 5e-7  # pallets
 _SHUNNED = 3  # times a pallet's usual cost

@@ -7,8 +7,10 @@ from itertools import groupby
 
 import numpy as np
 
+from ...network.model.blocks import Kind
+from ...solver import Indexes
 from .descent import Descent
-from .matrix import Indexes, Kind, Matrix
+from .matrix import Matrix
 
 _CRUMB = 0.002  # of a batch
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...network.model.blocks import Kind
+from ...solver import Floats, Indexes
 from .clock import Clock
 from .descent import Descent
-from .matrix import Floats, Indexes, Kind, Matrix
+from .matrix import Matrix
 
 # A class goes directly if more of it than this does. A large one may fit only its plant, or only the depots.
 _THRESHOLDS = 0.5, 0.98, 0.75, 0.02

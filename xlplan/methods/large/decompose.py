@@ -11,6 +11,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
 
+from ...solver import Indexes
 from ..task import Task, Tell
 from .best import Best
 from .bound import bound_of, converge, sharpen
@@ -18,8 +19,7 @@ from .clock import Clock, TimeUp
 from .descent import Descent
 from .dive import USUAL_CAUTION, fix_levels, fix_the_rest, hold_decisions, rough_start
 from .finish import finish
-from .matrix import Indexes
-from .statement import Statement
+from .presolved import Presolved
 from .whole import solve_whole
 from .windows import Sweeps
 
@@ -29,9 +29,9 @@ _CAUTIONS = USUAL_CAUTION, 0.5, 0.62, 0.53, 0.47, 0.68  # dives differ by chance
 _LAST_STEPS = 0.8e-6  # seconds for each weight, to price the bottlenecks and hand the plan in
 
 
-def decompose(statement: Statement, task: Task, tell: Tell) -> bool:
-    """False if it proved that the statement has no solution."""
-    search = _Search(statement, task, tell)
+def decompose(presolved: Presolved, task: Task, tell: Tell) -> bool:
+    """False if it proved that the presolved model has no solution."""
+    search = _Search(presolved, task, tell)
     with contextlib.suppress(TimeUp):
         search.run()
     search.conclude()
@@ -39,11 +39,11 @@ def decompose(statement: Statement, task: Task, tell: Tell) -> bool:
 
 
 class _Search:
-    def __init__(self, statement: Statement, task: Task, tell: Tell) -> None:
-        self.matrix, self.task, self.tell = statement.matrix, task, tell
+    def __init__(self, presolved: Presolved, task: Task, tell: Tell) -> None:
+        self.matrix, self.task, self.tell = presolved.matrix, task, tell
         self.end = Clock(task.deadline)
         self.clock = Clock(self.end.deadline - min(_LAST_STEPS * self.matrix.weights.nnz, 0.05 * self.end.left))
-        self.best = Best(statement, tell, task.gap, self.clock)
+        self.best = Best(presolved, tell, task.gap, self.clock)
         self.impossible = False
         self._guide: Descent | None = None  # the dive behind the best plan
 
@@ -55,7 +55,7 @@ class _Search:
             def start(step: Callable[..., Any], *arguments: Any) -> Future[Any]:
                 return pool.submit(self._step, step, *arguments)
 
-            known = best.statement.offers_named(self.task.levels)
+            known = best.presolved.offers_named(self.task.levels)
             jobs = [start(self._plan_again, known)] if len(known) else []
             root = start(rough_start, matrix, clock).result()
             clock.check()
@@ -106,7 +106,7 @@ class _Search:
 
     def _solve_whole(self) -> None:
         best = self.best
-        prove = (lambda bound: None) if best.statement.is_stricter else best.prove
+        prove = (lambda bound: None) if best.presolved.is_stricter else best.prove
         status = solve_whole(self.matrix, self.task.gap, self.clock, best.values, best.offer, prove)
         self.impossible = status == "infeasible" and best.values is None
 
@@ -116,4 +116,4 @@ class _Search:
         if best.values is None or guide is None or self.matrix.weights.nnz <= _MODEST:
             return
         prices = hold_decisions(guide, best.values, self.end)
-        self.tell(extras={"prices": best.statement.worth(prices[: len(self.matrix.floors)], best.values)})
+        self.tell(extras={"prices": best.presolved.worth(prices[: len(self.matrix.floors)], best.values)})

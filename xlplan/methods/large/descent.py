@@ -13,7 +13,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .matrix import Floats, Indexes, Kind, Mask, Matrix, dot
+from ...network.model.blocks import Kind
+from ...solver import Floats, Indexes, Mask
+from .matrix import Matrix, dot
 
 _STEPS = 80  # between restarts
 _STEP_SIZE = 0.99

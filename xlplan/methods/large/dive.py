@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...network.model.blocks import Kind
+from ...solver import Floats, Indexes
 from .charges import range_bounds, ranges_due, shun_new_charges, spread_charges
 from .choices import fix_some_choices
 from .classes import fix_classes
 from .clock import Clock
 from .descent import Descent
 from .levels import Mixes, set_levels
-from .matrix import Floats, Indexes, Kind, Matrix
+from .matrix import Matrix
 
 NOISE = 0.005  # pallets that a rough solution may show where there are none
 USUAL_CAUTION = 0.57  # too little capacity costs more than too much

@@ -11,10 +11,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...network.model.blocks import Kind
+from ...solver import Floats, Indexes, Mask
 from .charges import charged
 from .clock import Clock
 from .descent import Descent
-from .matrix import SLACK, Floats, Indexes, Kind, Mask
+from .matrix import SLACK
 from .mending import Mender, held, mend_periods
 from .sifting import Sifted
 

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...network.model.indexing import taken
+from ...solver import Floats, Indexes, Mask
 from .descent import Descent
-from .matrix import Floats, Indexes, Mask, Matrix, taken
+from .matrix import Matrix
 
 _TRACE = 0.003  # of a level, in a mix; less is noise
 

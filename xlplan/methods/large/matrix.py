@@ -1,59 +1,19 @@
-"""A mixed-integer model as arrays. Stating a million variables one by one would take most of a minute."""
+"""The presolved model as a sparse matrix, and parts of it."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from enum import IntEnum
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Indexes = NDArray[np.intp]
-Mask = NDArray[np.bool_]
-NOWHERE = -1  # in place of a row or a column that the case does not need
+from ...network.model.blocks import Kind
+from ...network.model.records import Offers, Ranges
+from ...solver import NOWHERE, Floats, Indexes, Mask
+
 SLACK = 2e-6  # by which an exact solution may break a row
-
-
-class Kind(IntEnum):
-    """What a column decides. All but the first two are whole numbers."""
-
-    TOTAL = 0  # a platform's or a departure's total, which products share
-    AMOUNT = 1  # one of the many flows and stocks, most of them 0
-    UNITS = 2  # the same, in whole units
-    CLASS = 3  # an order class goes directly
-    CHARGE = 4  # a set-up or a number of trucks: rounding it up breaks no rule
-    RANGE = 5  # a departure's load lies in this range
-    CHOICE = 6  # an all-or-nothing batch, or a customer's single source
-    LEVEL = 7
-
-
-class Offers(NamedTuple):
-    """One for each level that a platform can run at in a period."""
-
-    choices: Indexes
-    sites: Indexes  # one number for each platform and period
-    active: Mask
-    parts: Indexes  # by offer: its own copies of the site's totals
-    rows: Indexes  # by offer: its capacities, then its balance
-
-    @property
-    def capacities(self) -> Indexes:
-        return np.asarray(self.rows[:, :-1][self.rows[:, :-1] >= 0])
-
-
-class Ranges(NamedTuple):
-    """A departure that carries anything lies in one of its ranges, and pays that range's charges."""
-
-    choices: Indexes
-    loads: Indexes
-    departures: Indexes
-    starts: Floats
-    ends: Floats
-    required: Mask  # its departure must ship
-    rows: Indexes  # that adds up its departure's flows
 
 
 @dataclass
@@ -212,11 +172,6 @@ def numbering(kept: Indexes, count: int) -> Indexes:
     numbers = np.full(count + 1, NOWHERE)
     numbers[kept] = np.arange(len(kept))
     return numbers
-
-
-def taken(values: Floats, places: Indexes) -> Floats:
-    """The values at these columns or rows; 0 for those that were left out."""
-    return np.where(places >= 0, values[places], 0.0) if len(values) else np.zeros(places.shape)
 
 
 def dot(first: Floats, second: Floats) -> float:

@@ -6,12 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...network.model.blocks import Kind
+from ...solver import Floats, Indexes, Mask
 from .charges import range_bounds
 from .choices import rivals
 from .clock import Clock
 from .descent import Descent
 from .levels import level_bounds
-from .matrix import SLACK, Floats, Indexes, Kind, Mask, Matrix
+from .matrix import SLACK, Matrix
 from .sifting import Sifted
 
 _RELUCTANCE = 5  # times what a change could save, so that none is made for the saving

@@ -9,25 +9,26 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from ...network.network import Network
+from ...solver import Floats
 from ..task import Task, Tell
 from .best import Best
 from .clock import Clock, TimeUp
 from .dive import USUAL_CAUTION, fix_levels, fix_the_rest, rough_start
 from .finish import finish
-from .matrix import Floats, Matrix
-from .statement import Statement
+from .matrix import Matrix
+from .presolved import Presolved
 from .whole import solve_whole
 from .windows import improved, solve_again
 
 _SECONDS_A_PERIOD = 15  # in a window's solve, at most
 
 
-def roll(statement: Statement, task: Task, tell: Tell, width: int | None) -> bool:
-    """With no `width`, only the construction. False if it proved that the statement has no solution."""
+def roll(presolved: Presolved, task: Task, tell: Tell, width: int | None) -> bool:
+    """With no `width`, only the construction. False if it proved that the presolved model has no solution."""
     count, clock = len(task.network.periods), Clock(task.deadline)
-    best = Best(statement, tell, task.gap, clock)
+    best = Best(presolved, tell, task.gap, clock)
     with contextlib.suppress(TimeUp):
-        values = _construct(statement.matrix, task, tell, clock, 0.3 if width else 0.7)
+        values = _construct(presolved.matrix, task, tell, clock, 0.3 if width else 0.7)
         if values is None:
             return False
         best.offer(values)

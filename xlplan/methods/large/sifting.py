@@ -11,9 +11,10 @@ import time
 
 import numpy as np
 
-from ...solver import Relaxation, Warm, Watch
+from ...network.model.blocks import Kind
+from ...solver import NOWHERE, Floats, Indexes, Mask, Relaxation, Warm, Watch
 from .clock import Clock, TimeUp
-from .matrix import NOWHERE, Floats, Indexes, Kind, Mask, Matrix, dot
+from .matrix import Matrix, dot
 
 _TOLERANCE = 1e-7
 _PENALTY = 100  # times a row's usual price, for breaking it
@@ -88,7 +89,7 @@ class Sifted:
                     continue
                 return math.inf
             self._read(found.values)
-            self.prices = self._base + np.append(found.prices, 0)[self._rows]
+            self.prices = self._base + np.append(found.duals, 0)[self._rows]
             self.reduced = self.matrix.priced(self.prices.copy(), self.matrix.costs, self.most)
             cost = found.cost + self._offset
             gained, before = before - cost, cost

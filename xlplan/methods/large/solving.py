@@ -7,22 +7,22 @@ from ...declared.large import DECOMPOSE, ROLLING, WINDOW
 from .. import exact
 from ..task import Task, Tell
 from .decompose import decompose
+from .presolved import Presolved
 from .rolling import roll
-from .statement import state
 
 
 def solve_large(task: Task, tell: Tell, method: str) -> None:
     tell(method=method, phase="Building the model")
     with in_bulk():
-        statement = state(task.network)
-    if statement.impossible:
+        presolved = Presolved(task.network)
+    if presolved.impossible:
         possible = False
     elif method == DECOMPOSE:
-        possible = decompose(statement, task, tell)
+        possible = decompose(presolved, task, tell)
     else:
         width = int(task.settings.get(WINDOW.name) or WINDOW.default or 0)
-        possible = roll(statement, task, tell, width if method == ROLLING else None)
-    if not possible and statement.is_stricter:
+        possible = roll(presolved, task, tell, width if method == ROLLING else None)
+    if not possible and presolved.is_stricter:
         exact.solve(task, tell)
     elif not possible:
         exact.conclude(task, tell, "infeasible")

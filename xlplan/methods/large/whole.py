@@ -1,4 +1,4 @@
-"""The whole statement in one solve: the proof for a case of modest size, and the last resort for any."""
+"""The whole model in one solve: the proof for a case of modest size, and the last resort for any."""
 
 from __future__ import annotations
 
@@ -6,9 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...solver import Values, Warm, Watch
+from ...network.model.blocks import Kind
+from ...solver import Floats, Values, Warm, Watch
 from .clock import Clock
-from .matrix import SLACK, Floats, Kind, Matrix
+from .matrix import SLACK, Matrix
 
 
 def relaxation(matrix: Matrix) -> Warm:

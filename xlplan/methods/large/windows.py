@@ -8,12 +8,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...network.model.blocks import Kind
+from ...solver import Floats, Mask
 from .best import Best
 from .charges import charged
 from .clock import Clock, TimeUp
 from .descent import Descent
 from .dive import rough_start
-from .matrix import Floats, Kind, Mask, Matrix
+from .matrix import Matrix
 from .sifting import Sifted
 
 _FEW_COLUMNS = 1500  # a window this small keeps them all

@@ -8,8 +8,9 @@ from typing import Any
 from ...data.tables import Case
 from ...declared.replenishment import HEURISTICS, PULL_METHODS
 from ...findings import Finding, Spot, finding, listing
+from ...network.model import Use
 from ...network.network import Network
-from .fit import Use, features_of, instead, obstacles, refusal
+from .fit import features_of, instead, obstacles, refusal
 
 
 def check_method(case: Case, network: Network | None) -> Iterator[Finding]:

@@ -7,10 +7,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
+from ...network.model.arrays import NetworkArrays
 from ...network.network import FULL, Network
 from ...network.plan import ANY_SOURCE, Plan
 from ...network.tariffs import pallets_per_vehicle, started
-from .stations import pallet_cost, stations_of
+from .stations import stations_of
 
 _NOTHING = 1e-7
 FILL, SKIP, START, IDLE = "fill this departure", "skip it", "start this run", "leave it idle"
@@ -37,7 +40,9 @@ class Market:
 
     def __init__(self, network: Network) -> None:
         self.network, (self.product,) = network, network.products
-        stations = {place: station for (place, _), station in stations_of(network).items()}
+        arrays, departures = NetworkArrays(network), np.arange(len(network.departures))
+        stations = {place: station for (place, _), station in stations_of(arrays).items()}
+        costs = arrays.pallet_costs(departures, 0 * departures).tolist()
         self.demand = {place: stations[place].demand.tolist() for place in network.customers}
         self.given = {place: station.given.cumsum().tolist() for place, station in stations.items()}
         self.holding = {place: station.holding.tolist() for place, station in stations.items()}
@@ -49,7 +54,7 @@ class Market:
         self.lanes: dict[tuple[str, int], list[_Lane]] = defaultdict(list)  # by customer and period of arrival
         served = defaultdict(set)
         for index, (arc, period) in enumerate(network.departures):
-            tariff, each = arc.tariff, pallet_cost(network, arc, self.product)
+            tariff, each = arc.tariff, costs[index]
             truck = pallets_per_vehicle(tariff, network.products[self.product], network.by_sea(arc.destination))
             truck = truck if truck and tariff.whole_trucks and tariff.truck_cost else math.inf
             lane = _Lane(index, arc.origin, period, each, tariff.fixed_cost, tariff.truck_cost, truck, arc.max_quantity)

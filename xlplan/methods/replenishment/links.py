@@ -1,4 +1,7 @@
-"""The network over time as one graph. Every plan is a flow in it, and a fixed charge is a gate on some links."""
+"""The model as a fixed-charge flow network. Its columns are the links, and each binary is a gate on some of them.
+
+That is possible for the features that `fit.LOT_PATHS` lists.
+"""
 
 from __future__ import annotations
 
@@ -8,11 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...declared.replenishment import STANDARD
+from ...network.model import Model, state_model
+from ...network.model.decisions import flow_keys
+from ...network.model.indexing import taken
 from ...network.network import FULL, NO_LIMIT, Network
 from ...network.plan import ANY_SOURCE, Plan
 from ...solver import Warm
 from ..lot_sizes import Floats
-from .stations import Flags, Ints, Station, pallet_cost, stations_of
+from .stations import Flags, Ints, Station, stations_of
 
 SOURCE, END = -1, -2  # where all goods come from, and where closing stock goes
 NOISE = 1e-7
@@ -44,8 +51,9 @@ class Links:
         self._size = 0
         self._needs: list[Floats] = []
         self._keys: dict[str, dict[int, Hashable]] = {"flows": {}, "made": {}, "short": {}}  # by the plan's field
-        rows = {key: self._station(key, station) for key, station in stations_of(network).items()}
-        self._supply(rows)
+        model = state_model(network, formulation=STANDARD, flow_bounds=False)
+        firsts = [self._station(key, station) for key, station in stations_of(model.arrays).items()]
+        self._supply(model, np.reshape(firsts, model.arrays.shape[::2]))
         self.need = np.concatenate(self._needs)
         self.tail, self.head, self.cost, self.most, self.gate, self.forced = map(
             np.concatenate, zip(*self._parts, strict=True)
@@ -91,32 +99,28 @@ class Links:
             self.counters.append(Counter(wanted[0], stock[0], holding, station.shortage_cost if late else None))
         return int(stock[0])
 
-    def _supply(self, rows: dict[tuple[str, str], int]) -> None:
-        network, gates = self.network, []
-        self.departure_gates: list[int] = []  # -1 for none
-        self.run_gates: list[int] = []
-        moves, keys = [], list[tuple[str, Hashable]]()
-        for index, (arc, period) in enumerate(network.departures):
-            gated = arc.tariff.fixed_cost or arc.max_quantity < NO_LIMIT
-            gates += [(arc.tariff.fixed_cost, arc.max_quantity)] if gated else []
-            self.departure_gates.append(gate := len(gates) - 1 if gated else -1)
-            for product in network.products if arc.max_quantity else ():
-                ends = rows[arc.origin, product] + period, rows[arc.destination, product] + period + arc.lead_time
-                moves.append((*ends, pallet_cost(network, arc, product), NO_LIMIT, gate, False))
-                keys.append(("flows", (index, product, FULL)))
-        for index, run in enumerate(network.runs):
-            fixed = run.mode != "up_to"
-            gated = run.setup_cost and not fixed
-            gates += [(run.setup_cost, NO_LIMIT)] if gated else []
-            self.run_gates.append(gate := len(gates) - 1 if gated else -1)
-            self.constant += run.setup_cost if fixed and run.quantity else 0
-            for product in run.products:
-                node = rows[run.platform, product] + run.period
-                moves.append((SOURCE, node, run.unit_cost, run.quantity, gate, fixed))
-                keys.append(("made", (index, product)))
-        for link, at in self._add(*zip(*moves, strict=True)) if moves else ():
-            self._keys[keys[at][0]][link] = keys[at][1]
-        self.charge, self.room = np.array(gates, dtype=float).reshape(-1, 2).T
+    def _supply(self, model: Model, firsts: Ints) -> None:
+        """`firsts` is by place and product: the node of its stock in the first period."""
+        a, flows, batches, costs = model.arrays, model.flows, model.batches, model.problem.costs
+        charges, fixed = np.zeros(len(a.origins)), a.by_run(lambda run: run.mode != "up_to") > 0
+        charges[model.ranges.departures] = costs[model.ranges.choices]
+        set_ups, quantities = taken(costs, model.set_ups), a.by_run(lambda run: run.quantity)
+        self.constant += float(set_ups[fixed & (quantities > 0)].sum())
+        charges, rooms = np.r_[charges, set_ups * ~fixed], np.r_[model.bounds.load_limit, np.full(len(fixed), NO_LIMIT)]
+        gated = (charges > 0) | (rooms < NO_LIMIT)
+        self.charge, self.room = charges[gated], rooms[gated]
+        self.departure_gates, self.run_gates = np.split(np.where(gated, gated.cumsum() - 1, -1), [len(a.origins)])
+
+        moves = flows.departures
+        tails = firsts[a.origins[moves], flows.products] + a.leaves[moves]
+        heads = firsts[a.destinations[moves], flows.products] + a.arrives[moves]
+        keys = flow_keys(model, np.arange(len(moves)))
+        links = self._add(tails, heads, costs[flows.columns], NO_LIMIT, self.departure_gates[moves])
+        self._keys["flows"] = {link: keys[at] for link, at in links}
+        runs, heads = batches.runs, firsts[batches.platforms, batches.products] + batches.periods
+        most = np.where(batches.columns >= 0, quantities[runs], 0)
+        links = self._add(SOURCE, heads, taken(costs, batches.columns), most, self.run_gates[runs], fixed[runs])
+        self._keys["made"] = {link: (int(runs[at]), a.product_names[batches.products[at]]) for link, at in links}
 
     def gates_of(self, plan: Plan) -> Flags:
         used = [link for name in ("flows", "made") for link, key in self._keys[name].items() if key in vars(plan)[name]]

@@ -5,11 +5,16 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass, replace
 
-from ...network.network import NO_LIMIT, Network
+import numpy as np
+
+from ...declared.replenishment import STANDARD
+from ...network.model import Model, state_model
+from ...network.network import Network
 from ...network.plan import Plan
 from ...network.reach import closure
 from .stations import free_sources
 
+_EVERYWHERE = " all"  # where a row or a column without a place is; no real name is padded
 MOST_PARTS = 48  # each costs some time, so more than this are bundled
 
 
@@ -29,12 +34,9 @@ class Part:
 
 
 def split(network: Network) -> list[Part]:
-    """For a network without Levels, order types and Limits. A free source belongs to each part that it serves."""
-    free = free_sources(network)
-    neighbours: dict[str, set[str]] = defaultdict(set)
-    for arc in (arc for arc in {arc for arc, _ in network.departures} if arc.origin not in free):
-        neighbours[arc.origin].add(arc.destination)
-        neighbours[arc.destination].add(arc.origin)
+    """Along what the model's rows tie together. A free source belongs to each part that it serves."""
+    model = state_model(network, formulation=STANDARD, flow_bounds=False)
+    free, neighbours, joined = _ties(model)
     group: dict[str, int] = {}
     count = 0
     for customer in dict.fromkeys(order.customer for order in network.orders):
@@ -54,21 +56,37 @@ def split(network: Network) -> list[Part]:
         for part, own in zip(parts, places, strict=True)
         for each in (
             [part]
-            if bundles == 1 or _joins_products(part.network)
+            if bundles == 1 or joined & {*part.network.platforms, *part.network.customers, _EVERYWHERE}
             else [_part(part, own, products[first::bundles]) for first in range(bundles)]
         )
     ]
 
 
-def _joins_products(network: Network) -> bool:
-    for arc, _ in network.departures:
-        tariff = arc.tariff
-        if tariff.fixed_cost or tariff.curve or (tariff.whole_trucks and tariff.truck_cost):
-            return True
-        if network.least_load(arc) or arc.max_quantity < NO_LIMIT:
-            return True
-    shared = any(run.setup_cost and len(run.products) > 1 for run in network.runs)
-    return shared or any(customer.single_source for customer in network.customers.values())
+def _ties(model: Model) -> tuple[set[str], dict[str, set[str]], set[str]]:
+    """The free sources, each place's neighbours, and the places at which products have a bearing on each other."""
+    program, names = model.problem.program(), [*model.arrays.place_names, _EVERYWHERE]
+    rows, columns = program.rows, program.columns
+    row_places, column_places = model.row_label("place"), model.column_label("place")
+    others = np.setdiff1d(np.arange(len(row_places)), np.r_[model.balances.ravel(), model.picking_balances.ravel()])
+    free = free_sources(model.network) - {names[place] for place in np.unique(row_places[others])}
+    neighbours: dict[str, set[str]] = defaultdict(set)
+    codes = np.unique(row_places[rows] % len(names) * len(names) + column_places[columns] % len(names))
+    ends = [(names[code // len(names)], names[code % len(names)]) for code in codes.tolist()]
+    # An arc that no plan needs has no column, but a part must still know both its ends.
+    for one, other in (*ends, *((arc.origin, arc.destination) for arc in model.arrays.arcs)):
+        if one not in free:
+            neighbours[one].add(other)
+            neighbours[other].add(one)
+    # Products are joined by a row or a column that meets more than one of them.
+    joined: set[str] = set()
+    row_products, column_products = model.row_label("product")[rows], model.column_label("product")[columns]
+    sides = (rows, row_places, row_products, column_products), (columns, column_places, column_products, row_products)
+    for own, places, its, met in sides:
+        any_met = np.zeros(len(places), dtype=int)
+        any_met[own] = met
+        mixed = np.where(its < 0, (met < 0) | (met != any_met[own]), (met >= 0) & (met != its))
+        joined |= {names[place] for place in np.unique(places[own[mixed]])}
+    return free, neighbours, joined
 
 
 def _part(whole: Part, places: set[str], products: list[str]) -> Part:

@@ -8,17 +8,19 @@ from functools import partial
 
 from ...declared.replenishment import HEURISTICS, LOT_BY_LOT
 from ...errors import XlplanError
+from ...network.model import features_in
 from ...network.network import Network
 from ...network.reach import Reach
 from ...solver import HIGHS, find_solver
 from .. import exact
 from ..task import Task, Tell
-from .fit import LOT_PATHS, Features, features_of, instead, obstacles, refusal
+from .fit import LOT_PATHS, PARTS, Features, features_of, instead, obstacles, refusal
 from .heuristics import quick_plan, run_heuristic
 from .parts import split
 from .path_search import PathSearch
 from .stations import free_sources
 from .together import LONG, QUICK, search_together
+from .units import Rescaled
 
 _MOST_STEPS = 40_000_000  # of all lots' paths, at about 50 bytes each
 _MOST_FLOWS = 60_000  # beyond which the general model is left to the method for large networks
@@ -44,12 +46,14 @@ def plan(task: Task, tell: Tell) -> None:
     elif _tied(task.network):
         exact.solve(task, tell)
     elif task.method == "exact" or _formulation(task) not in ("auto", LOT_BY_LOT):
-        exact.solve(task, tell, quick_plan(task.network, features_of(task.network)))
+        scaled = Rescaled(task)
+        start = quick_plan(scaled.task.network, features_of(task.network))
+        exact.solve(task, tell, start and (start[0] * scaled.money, scaled.plan(start[1])))
     else:
         tell(method="exact", phase="Solving")
-        parts = split(task.network)
+        parts = split((scaled := Rescaled(task)).task.network)
         search = partial(_search, affordable=_steps(task.network) <= _MOST_STEPS, alone=len(parts) == 1)
-        exact.conclude(task, tell, search_together(task, tell, parts, search))
+        exact.conclude(task, tell, search_together(scaled.task, scaled.tell(tell), parts, search))
 
 
 def _heuristic(task: Task, tell: Tell) -> None:
@@ -57,7 +61,7 @@ def _heuristic(task: Task, tell: Tell) -> None:
     if obstacles(features, task.method):
         raise XlplanError(f"{refusal(features, task.method)} {instead(features)}")
     tell(method=task.method)
-    if not run_heuristic(task, tell):
+    if not run_heuristic((scaled := Rescaled(task)).task, scaled.tell(tell)):
         raise XlplanError(
             f"The method {task.method} found no plan that keeps every rule. "
             "Use the method auto, which finds one or says why there is none."
@@ -89,8 +93,7 @@ def _formulation(task: Task) -> str:
 
 def _tied(network: Network) -> bool:
     """Whether only the general model, in one piece, can state it."""
-    levels = any(platform.levels for platform in network.platforms.values())
-    return bool(levels or network.limits or any(order.type for order in network.orders))
+    return bool(obstacles(features_in(network), PARTS)) or (network.whole_units and network.unit > 1)
 
 
 def _has_charges(network: Network) -> bool:

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...network.model.arrays import NetworkArrays
 from ...network.network import FULL, Network
 from ...network.plan import ANY_SOURCE, Plan
 from ..lot_sizes import IMPOSSIBLE, NEVER, Floats, Rates, cheapest_lots, cost_of_lots, noise
-from .stations import Flags, Ints, free_sources, pallet_cost, stations_of
+from .stations import Flags, Ints, free_sources, stations_of
 
 _DOUBLINGS, _HIGH = 45, 50  # of the premium on scarce opening stock; times its first value
 
@@ -43,29 +44,30 @@ class Tree:
             self.branch[below] = self.branch[self.parent[below]]
             self.echelons.append(below)
         self.senders = np.unique(self.parent[self.parent >= 0])
-        self._read_supply(number)
-        self._read_stock()
+        arrays = NetworkArrays(network)
+        self._read_supply(arrays)
+        self._read_stock(arrays)
         self._premiums = np.zeros(len(parents))  # those last needed
 
-    def _read_supply(self, number: dict[str, int]) -> None:
+    def _read_supply(self, arrays: NetworkArrays) -> None:
         network, shape = self.network, (len(self.periods), len(self.names))
         self.supply = np.full(shape, -1)  # the departure or run
         self.leaves = np.zeros(shape, dtype=int)  # the period in which it leaves
         self._setup, self._unit = np.full(shape, NEVER), np.zeros(shape)
-        for index, (arc, period) in enumerate(network.departures):
-            cell = period + arc.lead_time, number[arc.destination]
-            self.supply[cell], self.leaves[cell] = index, period
-            self._setup[cell], self._unit[cell] = arc.tariff.fixed_cost, pallet_cost(network, arc, self.product)
+        cells, departures = (arrays.arrives, arrays.destinations), np.arange(len(network.departures))
+        self.supply[cells], self.leaves[cells] = departures, arrays.leaves
+        self._setup[cells] = arrays.by_departure(lambda arc: arc.tariff.fixed_cost)
+        self._unit[cells] = arrays.pallet_costs(departures, 0 * departures)
         copies = defaultdict(list)
         for at in self.echelons[0]:
             copies[self.names[at]].append(at)
         for index, run in enumerate(network.runs):
             if run.quantity:
-                cells = run.period, copies[run.platform]
-                self.supply[cells], self._setup[cells], self._unit[cells] = index, run.setup_cost, run.unit_cost
+                own = run.period, copies[run.platform]
+                self.supply[own], self._setup[own], self._unit[own] = index, run.setup_cost, run.unit_cost
 
-    def _read_stock(self) -> None:
-        found = stations_of(self.network)
+    def _read_stock(self, arrays: NetworkArrays) -> None:
+        found = stations_of(arrays)
         stations = [found[name, self.product] for name in self.names]
         demand, self.given, self.least, most, holding, late = np.array([s[1:] for s in stations]).transpose(1, 2, 0)
         self.need = (demand - self.given).cumsum(axis=0) + self.least

@@ -2,173 +2,137 @@
 
 No cost is negative, so some cheapest plan moves no pallet without a reason. A pallet has a reason if it
 meets demand, if it exists anyway (initial stock, goods in transit, fixed or all-or-nothing production), or
-if it props up a floor: a stock minimum, an arc's least load, or the start of a discount. Each bound adds
-up the reasons that can pass through the place, and is capped by the supply that can reach it.
+if it props up a floor: a stock minimum, an arc's least load, the start of a discount, or a family's `surplus`.
+Each bound adds up the reasons that can pass through the place, and is capped by the supply that can reach it.
 """
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
-from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..network import FULL, PICKING, Arc, Departure, Network, Run
-from ..plan import ANY_SOURCE, DEPOTS
-from ..reach import Reach
-
-Pallets = NDArray[np.float64]  # by product, or by period and product
+from ...solver import Floats, Indexes, Mask
+from ..network import NO_LIMIT, Arc
+from .arrays import NetworkArrays
 
 
 class Bounds:
-    def __init__(self, network: Network, loose: bool = False) -> None:
-        """`loose` ignores the upper limits in the data, for a model that may raise them."""
-        self.network, self.loose, self.reach = network, loose, Reach(network)
-        self.column = {product: column for column, product in enumerate(network.products)}
-        self._shape = len(network.periods), len(network.products)
-        self._wanted = self._demand()
+    def __init__(self, arrays: NetworkArrays, surplus: Floats, loose: bool, elastic: bool, circling: bool) -> None:
+        """`surplus` is by product. `loose` ignores the data's upper limits, and `elastic` lets demand go unmet.
+
+        Without `circling`, the bounds are tighter but may rule out goods that go round a loop to fill a load. That
+        never makes a relaxation cheaper, so its bound holds all the same.
+        """
+        self._arrays = a = arrays
+        count, self._loose = a.platform_count, loose
+        self.reach = _reach(a)  # by platform and place: whether goods can get there
+        below, above = self.reach.astype(float), self.reach[:, :count].T.astype(float)
+        self.load_limit = a.by_departure(lambda arc: NO_LIMIT if loose else _load_limit(arc))
+        self.stock_limit = np.where(a.keeps, NO_LIMIT, 0.0) if loose else a.most_stock
+
+        orders, pallets = a.orders, self.rounded(a.orders.pallets)
+        where = orders.customer, orders.period, orders.product
+        self.demand = [a.by_place(*where, pallets * (orders.picked == picked)) for picked in (0, 1)]  # full, picked
         supply, forced = self._supply()
-        floors, self._arc_floors = self._floors()
-        rounded_up = any(self._round(order.quantity) > order.quantity for order in network.orders)
-        propped = any(pallets.any() for pallets in (*forced.values(), *floors.values()))
-        self.has_surplus = bool(rounded_up or propped or self._arc_floors)  # beyond what demand asks for
-        self._supply_by: dict[str, Pallets] = {}
-        self._demand_from: dict[tuple[str, str], Pallets] = {}
-        self._surplus_above: dict[str, Pallets] = {}
-        self._floors_below: dict[str, Pallets] = {}
-        self._circling: dict[str, float] = {}
-        for place, below in self.reach.downstream.items():
-            self._floors_below[place] = self._sum((floors.get(p) for p in below), self._shape[1:])
-        for name in network.platforms:
-            above, below = self.reach.upstream[name], self.reach.downstream[name]
-            self._supply_by[name] = self._sum((supply.get(p) for p in above), self._shape).cumsum(axis=0)
-            props = self._sum((floors.get(p) for p in above), self._shape[1:])
-            self._surplus_above[name] = self._sum((forced.get(p) for p in above), self._shape).cumsum(axis=0) + props
-            loop = set(above) & set(below)
-            self._circling[name] = sum(n for (a, b), n in self._arc_floors.items() if a in loop and b in loop)
-            self._floors_below[name] += sum(n for (a, _), n in self._arc_floors.items() if a in below)
-            self._surplus_above[name] += sum(n for (_, b), n in self._arc_floors.items() if b in above)
-            for pal in (FULL, PICKING):
-                self._demand_from[name, pal] = self._sum((self._open_demand(p, pal) for p in below), self._shape)
-        picked = any(order.palletization == PICKING for order in network.orders) or any(self._circling.values())
-        self.palletizations = (FULL, PICKING) if picked else (FULL,)
+        # The pallets that hold up a minimum can stay put, so only its rises need new ones.
+        floors = np.diff(self.rounded(a.least_stock), axis=1, prepend=0).clip(0).sum(axis=1)
+        loads = self.rounded(a.by_departure(lambda arc: max([a.network.least_load(arc), *_discounts(arc)])))
+        self._loads = np.zeros((count, a.shape[0]))  # by origin and destination
+        np.add.at(self._loads, (a.origins, a.destinations), loads)
+        propped = forced.any() or floors.any() or loads.any() or surplus.any()
+        self.has_surplus = bool(propped or (pallets > orders.pallets).any())  # beyond what demand asks for
+
+        loop = above * below[:, :count]
+        in_loops = ((loop @ self._loads[:, :count]) * loop).sum(axis=1)
+        self._circling = in_loops[:, None] + (loop.sum(axis=1) > 1)[:, None] * surplus  # by platform and product
+        self._floors_below = floors + surplus
+        self._floors_below[:count] = below @ floors + (below[:, :count] @ self._loads.sum(axis=1))[:, None] + surplus
+        props = above @ floors[:count] + (above @ self._loads.sum(axis=0)[:count])[:, None]
+        self._surplus_above = np.tensordot(above, forced[:count], 1).cumsum(axis=1) + props[:, None]
+        endless = np.tensordot(above, np.isinf(supply[:count]), 1) > 0
+        finite = np.tensordot(above, np.where(np.isinf(supply), 0, supply)[:count], 1)
+        self.supply = np.where(endless, NO_LIMIT, finite).cumsum(axis=1)  # all that can have reached each platform
+        self._demand_below = [
+            np.tensordot(below, self.open_demand(due, a.waits[:, None, None]), 1) for due in self.demand
+        ]
+        self.need = self._demand_below[0] + self._demand_below[1] + self._floors_below[:count, None]
+
+        at_once = (a.leaves == a.arrives) & self._on_loop(np.arange(len(a.origins)))
+        must_circle = (a.by_departure(lambda arc: arc.must_ship) * at_once).any() or (at_once.any() and surplus.any())
+        may_circle = (loads * at_once).any()
+        unknown = loose or elastic or must_circle or (circling and may_circle)
+        self._available = np.full(a.shape[1:], NO_LIMIT) if unknown else self._left_over(supply)
+        self.cut_off_plans = bool(may_circle and np.isfinite(self._available).any())
+        self.picks = bool(orders.picked.any() or self._circling.any())
+        # By platform, period and product: the most that is there as full pallets, and the most picked goods sent.
+        passing = np.minimum(self.need + self._surplus_above, self.supply + self._circling[:, None])
+        picked = np.minimum(self._demand_below[1], self.supply) + self._circling[:, None]
+        self.passing, self.picked = np.minimum(passing, self._available), np.minimum(picked, self._available)
+
+    def rounded(self, pallets: Floats) -> Floats:
+        return np.ceil(pallets) if self._arrays.network.whole_units else pallets
 
     @staticmethod
-    def _sum(parts: Iterable[Pallets | None], shape: tuple[int, ...]) -> Pallets:
-        return sum((part for part in parts if part is not None), np.zeros(shape))
+    def open_demand(due: Floats, waits: Mask, early: bool = True) -> Floats:
+        """The demand that goods which arrive in each period can still, or already, serve. Periods are on axis 1."""
+        later = due[:, ::-1].cumsum(axis=1)[:, ::-1] if early else due
+        return np.asarray(later + waits * (due.cumsum(axis=1) - due))
 
-    def _round(self, pallets: float) -> float:
-        return math.ceil(pallets) if self.network.whole_units and pallets < math.inf else pallets
-
-    def _demand(self) -> dict[tuple[str, str, str], Pallets]:
-        """By customer, palletization and channel. Typed demand counts under both of its possible sources."""
-        wanted: dict[tuple[str, str, str], Pallets] = defaultdict(lambda: np.zeros(self._shape))
-        for order in self.network.orders:
-            for channel in (DEPOTS, order.type.main_platform) if order.type else (ANY_SOURCE,):
-                cell = order.period, self.column[order.product]
-                wanted[order.customer, order.palletization, channel][cell] += self._round(order.quantity)
-        return dict(wanted)
-
-    def _supply(self) -> tuple[dict[str, Pallets], dict[str, Pallets]]:
-        """All that may appear at each place, and the part that appears whether it is needed or not."""
-        supply: dict[str, Pallets] = defaultdict(lambda: np.zeros(self._shape))
-        forced: dict[str, Pallets] = defaultdict(lambda: np.zeros(self._shape))
-        given = [(place, product, 0, ends.initial) for (place, product), ends in self.network.stock_ends.items()]
-        for place, product, period, pallets in given + [arrival[:4] for arrival in self.network.in_transit]:
-            supply[place][period, self.column[product]] += pallets
-            forced[place][period, self.column[product]] += pallets
-        for run in self.network.runs:
-            cells = run.period, [self.column[product] for product in run.products]
-            supply[run.platform][cells] += math.inf if self.loose else run.quantity
-            forced[run.platform][cells] += 0 if run.mode == "up_to" else run.quantity
-        return supply, forced
-
-    def _floors(self) -> tuple[dict[str, Pallets], dict[tuple[str, str], float]]:
-        network = self.network
-        stock: dict[str, Pallets] = defaultdict(lambda: np.zeros(self._shape[1]))
-        for place, product in {key[:2] for key in network.stock_rules} | set(network.stock_ends):
-            least = [self._round(network.stock_range(place, product, t)[0]) for t in range(self._shape[0])]
-            # The pallets that hold up a minimum can stay put, so only its rises need new ones.
-            stock[place][self.column[product]] = sum(max(0, b - a) for a, b in pairwise([0, *least]))
-        arcs: dict[tuple[str, str], float] = defaultdict(float)
-        for arc, _ in network.departures:
-            if floor := max([network.least_load(arc), *_discounts(arc)]):
-                arcs[arc.origin, arc.destination] += self._round(floor)
-        return stock, arcs
-
-    def _open_demand(self, customer: str, pal: str, channel: str = DEPOTS, early: bool = True) -> Pallets | None:
-        """By period of arrival: the demand that goods from this channel can still, or already, serve."""
-        parts = [self._wanted.get((customer, pal, c)) for c in (ANY_SOURCE, channel)]
-        if all(part is None for part in parts):
-            return None
-        due = self._sum(parts, self._shape)
-        later = due[::-1].cumsum(axis=0)[::-1] - due if early else 0
-        earlier = due.cumsum(axis=0) - due if self.network.customers[customer].shortage == "backlog" else 0
-        return np.asarray(earlier + due + later)
-
-    def flow(self, departure: Departure, pal: str) -> Pallets:
-        """By product. Zero means that the flow needs no variable."""
-        arc, period = departure
-        network, from_plant = self.network, self.network.platforms[arc.origin].is_plant
-        supply = self._supply_by[arc.origin][period]
-        if arc.destination in network.customers:
-            need = self._delivery(departure, pal, arc.origin if from_plant else DEPOTS)
+    def transfers(self, departures: Indexes, picked: bool) -> Floats:
+        """By departure between platforms, and product. Zero means that the flow needs no column."""
+        a = self._arrays
+        start, end = (a.origins[departures], a.leaves[departures]), (a.destinations[departures], a.arrives[departures])
+        circling = self._circling[start[0]] * self._on_loop(departures)[:, None]
+        need = self._demand_below[1][end]
+        if picked:
+            need = (need + circling) * ~a.is_plant[start[0], None]
         else:
-            need = self._demand_from[arc.destination, PICKING][departure.arrival]
-            circling = self._circling[arc.origin] if arc.origin in self.reach.downstream[arc.destination] else 0
-            if pal == FULL:
-                need = need + self._demand_from[arc.destination, FULL][departure.arrival] + self._surplus(departure)
-            else:
-                need = need * 0 if from_plant else need + circling
-            supply = supply + circling
-        return np.minimum(np.minimum(need, supply), self.load_limit(arc))
+            need = need + self._demand_below[0][end] + self.surplus(departures[:, None], np.arange(a.shape[2]))
+        supply = np.minimum(self.supply[start] + circling, self._available[start[1]])
+        return np.asarray(np.minimum(np.minimum(need, supply), self.load_limit[departures, None]))
 
-    def load_limit(self, arc: Arc) -> float:
-        curve_end = arc.tariff.curve[-1].end if arc.tariff.curve else math.inf
-        return math.inf if self.loose else min(arc.max_quantity, curve_end)
+    def surplus(self, departures: Indexes, products: Indexes) -> Floats:
+        """The most that a flow need carry besides what meets demand."""
+        a = self._arrays
+        origins, ends = a.origins[departures], a.destinations[departures]
+        above = self._surplus_above[origins, a.leaves[departures], products]
+        return np.asarray(above + self._loads[origins, ends] + self._floors_below[ends, products])
 
-    def _surplus(self, departure: Departure) -> Pallets:
-        arc = departure.arc
-        own = self._arc_floors.get((arc.origin, arc.destination), 0)
-        return self._surplus_above[arc.origin][departure.period] + own + self._floors_below[arc.destination]
+    def _on_loop(self, departures: Indexes) -> Mask:
+        a = self._arrays
+        back = self.reach[np.where(a.delivers, 0, a.destinations)[departures], a.origins[departures]]
+        return np.asarray(back & ~a.delivers[departures])
 
-    def _delivery(self, departure: Departure, pal: str, channel: str) -> Pallets:
-        customer, period = departure.arc.destination, departure.arrival
+    def _supply(self) -> tuple[Floats, Floats]:
+        """All that may appear at each place, and the part that appears whether it is needed or not."""
+        a, (runs, products) = self._arrays, self._arrays.batches
+        where = a.run_platforms[runs], a.run_periods[runs], products
+        most = a.by_run(lambda run: NO_LIMIT if self._loose else run.quantity)
+        forced = a.by_run(lambda run: 0 if run.mode == "up_to" else run.quantity)
+        return a.given + a.by_place(*where, most[runs]), a.given + a.by_place(*where, forced[runs])
 
-        def open_demand(early: bool) -> Pallets:
-            by_period = self._open_demand(customer, pal, channel, early)
-            return np.zeros(self._shape[1]) if by_period is None else by_period[period]
+    def _left_over(self, supply: Floats) -> Floats:
+        """By period and product: all that can have appeared, less what earlier periods must have used up."""
+        a, orders = self._arrays, self._arrays.orders
+        change = np.vstack([supply.sum(axis=0), np.zeros(a.shape[2])])
+        strict = ~(a.waits | a.loses)[orders.customer]
+        np.subtract.at(change, (orders.period + 1, orders.product), orders.pallets * strict)
+        left = change[:-1].cumsum(axis=0)
+        return np.where(left > 1e-9 * a.network.unit, left * (1 + 1e-9), 0.0)
 
-        if pal == PICKING or not (self.network.stock_rules or self.network.place_rules[customer].keeps):
-            return open_demand(False)
-        room = np.array([self.stock_limit(customer, product, period) for product in self.column])
-        return np.minimum(open_demand(False) + room, open_demand(True) + self._surplus(departure))
 
-    def stock_limit(self, place: str, product: str, period: int) -> float:
-        if self.loose and self.network.rule(place, product, period).keeps:
-            return math.inf
-        return self.network.stock_range(place, product, period)[1]
+def _reach(arrays: NetworkArrays) -> Mask:
+    count = arrays.platform_count
+    reach = np.eye(count, arrays.shape[0], dtype=np.float32)
+    reach[arrays.origins, arrays.destinations] = 1
+    while ((wider := np.minimum(reach[:, :count] @ reach, 1)) > reach).any():
+        reach = wider
+    return reach > 0
 
-    def _need(self, platform: str, period: int) -> Pallets:
-        demand = self._demand_from[platform, FULL][period] + self._demand_from[platform, PICKING][period]
-        return demand + self._floors_below[platform]
 
-    def batch(self, run: Run, product: str) -> float:
-        need = float(self._need(run.platform, run.period)[self.column[product]])
-        return need if self.loose else min(need, run.quantity)
-
-    def passing(self, platform: str, period: int) -> Pallets:
-        """By product: the most that is at the platform in the period, as full pallets."""
-        need = self._need(platform, period) + self._surplus_above[platform][period]
-        return np.minimum(need, self._supply_by[platform][period] + self._circling[platform])
-
-    def picked(self, platform: str, period: int) -> Pallets:
-        """By product: the most picked goods that the platform sends."""
-        need = np.minimum(self._demand_from[platform, PICKING][period], self._supply_by[platform][period])
-        return need + self._circling[platform]
+def _load_limit(arc: Arc) -> float:
+    return min(arc.max_quantity, arc.tariff.curve[-1].end if arc.tariff.curve else NO_LIMIT)
 
 
 def _discounts(arc: Arc) -> list[float]:

@@ -1,35 +1,58 @@
-"""Reading a plan out of the solver's values."""
+"""Reading a plan out of the columns' values."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TypeVar
+import math
 
-from ...solver import Values
-from ..plan import Plan
-from .state import Model
+import numpy as np
 
-NOISE = 1e-6
-Key = TypeVar("Key")
+from ...solver import Floats, Values
+from ..plan import ChannelKey, Plan
+from .blocks import Kind
+from .decisions import flow_keys, line_keys
+from .indexing import taken
+from .model import Model
+from .records import ANY
 
 
-def read_plan(model: Model, values: Values) -> Plan:
-    network = model.network
-    values = list(values)
-    for variable in model.problem.integers:
-        values[variable] = round(values[variable])
-
-    def amounts(variables: Mapping[Key, int]) -> dict[Key, float]:
-        return {key: round(values[index], 9) for key, index in variables.items() if values[index] > NOISE}
-
-    plan = Plan(amounts(model.flows), short=amounts(model.short), reserved=amounts(model.reserved))
-    for key, terms in model.made.items():
-        if (pallets := sum(values[variable] * weight for variable, weight in terms)) > NOISE:
-            plan.made[key] = round(pallets, 9)
-    plan.direct = set(amounts(model.direct))
-    plan.levels = {key: max(choices, key=lambda name: values[choices[name]]) for key, choices in model.levels.items()}
-    for (place, product, period), stock in amounts(model.stock).items():
-        placed = amounts(model.stored.get((place, period, network.products[product].stacks), {}))
-        for kind, standard in placed.items():
-            plan.stored[place, product, period, kind] = stock * standard / sum(placed.values())
+def read_plan(model: Model, solution: Values | Floats, noise: float = 1e-6) -> Plan:
+    """Less than `noise`, in the solver's unit, is nothing."""
+    network, values, plan = model.network, np.array(solution, dtype=float), Plan()
+    unit = 1 if network.whole_units else network.unit
+    digits = 9 - round(math.log10(unit))
+    for block in model.column_blocks:
+        own = values[block.span]
+        own[:] = own.round() if block.kind >= Kind.UNITS else np.where(own > noise * unit, own.round(digits), 0)
+    pallets = values[model.flows.columns]
+    used = np.flatnonzero(pallets)
+    for key, amount in zip(flow_keys(model, used), pallets[used].tolist(), strict=True):
+        plan.flows[key] = plan.flows.get(key, 0.0) + amount
+    if network.whole_units:  # the channels' shares of a delivery need not be whole
+        plan.flows = {key: float(round(amount)) for key, amount in plan.flows.items() if round(amount)}
+    batches, products = model.batches, model.arrays.product_names
+    made = (taken(values, batches.columns) * batches.pallets).tolist()
+    keys = zip(batches.runs.tolist(), batches.products.tolist(), made, strict=True)
+    plan.made = {(run, products[product]): amount for run, product, amount in keys if amount}
+    plan.direct = {key for key, on in zip(model.arrays.order_classes, values[model.direct], strict=True) if on}
+    plan.short = _by_line(model, taken(values, model.short))
+    plan.reserved = _by_line(model, taken(values, model.kept) * (model.lines.channel != ANY))
+    _read_levels(model, plan, values)
     return plan
+
+
+def _by_line(model: Model, pallets: Floats) -> dict[ChannelKey, float]:
+    used = np.flatnonzero(pallets)
+    return dict(zip(line_keys(model, used), pallets[used].tolist(), strict=True))
+
+
+def _read_levels(model: Model, plan: Plan, values: Floats) -> None:
+    stated, places, products = model.levels, model.arrays.place_names, model.arrays.product_names
+    for offer in np.flatnonzero(taken(values, stated.offers.choices)):
+        platform, period = divmod(int(stated.offers.sites[offer]), model.arrays.period_count)
+        plan.levels[places[platform], period] = (level := stated.levels[offer]).name
+        if level.positions is not None:
+            placed = taken(values, stated.placed[offer])
+            shares = placed / np.maximum(placed.sum(axis=1, keepdims=True), 1e-300)
+            stored = taken(values, model.platform_stock[platform, period])[:, None] * shares[stated.stackings]
+            for product, kind in np.argwhere(stored).tolist():
+                plan.stored[places[platform], products[product], period, kind] = float(stored[product, kind])

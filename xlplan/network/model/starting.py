@@ -2,36 +2,34 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+import numpy as np
 
 from ..plan import Plan
-from ..tariffs import started, vehicles
-from .state import Model
+from .decisions import Decisions
+from .indexing import figures, sums
+from .model import Model
 
 
 def start_values(model: Model, plan: Plan) -> dict[int, float]:
-    """The decisions that the plan shows plainly. The solver works out the rest."""
-    network, values = model.network, dict[int, float]()
-    loads = defaultdict(list)
-    for (index, product, _), pallets in plan.flows.items():
-        if product in network.products:
-            loads[index].append((network.products[product], pallets))
-    for index, gates in model.opened.items():
-        arc = network.departures[index].arc
-        tariff = arc.tariff
-        if index not in loads:
-            values |= {gate: 0 for gate, _ in gates}
-        elif not tariff.curve:
-            switch = tariff.fixed_cost or network.least_load(arc)
-            trucks = started(sum(vehicles(tariff, loads[index], network.by_sea(arc.destination))))
-            values[gates[0][0]] = 1 if switch else trucks
-    making = {index for index, _ in plan.made}
-    values |= {set_up: index in making for index, set_up in model.set_up.items()}
-    for key, made in model.made.items():
-        if network.runs[key[0]].mode == "all_or_nothing":
-            values[made[0][0]] = key in plan.made
-    values |= {direct: key in plan.direct for key, direct in model.direct.items()}
-    for place, choices in model.levels.items():
-        if plan.levels.get(place) in choices:
-            values |= {choice: name == plan.levels[place] for name, choice in choices.items()}
+    """The integer decisions that the plan shows plainly. The solver works out the rest."""
+    a, ranges, decisions = model.arrays, model.ranges, Decisions(model)
+    known = ((at, a.products[product], n) for (at, product, _), n in plan.flows.items() if product in a.products)
+    *labels, pallets = figures(known, 3)
+    departures, products = (each.astype(np.intp) for each in labels)
+    ships = (sums(departures, pallets, len(a.origins)) > 0)[ranges.departures]
+    plain = ~ships | (np.bincount(ranges.departures)[ranges.departures] == 1)
+    values = dict(zip(ranges.choices[plain].tolist(), ships[plain].astype(float).tolist(), strict=True))
+    trucks = np.ceil(sums(departures, pallets * a.vehicle_share(departures, products), len(a.origins)) - 1e-7)
+    values |= {
+        column: count for column, count in zip(model.trucks.tolist(), trucks.tolist(), strict=True) if column >= 0
+    }
+    making = {run for run, _ in plan.made}
+    values |= {column: run in making for run, column in enumerate(model.set_ups.tolist()) if column >= 0}
+    for key, ((column, _),) in decisions.made.items():
+        if model.network.runs[key[0]].mode == "all_or_nothing":
+            values[column] = key in plan.made
+    values |= {column: key in plan.direct for key, column in decisions.direct.items()}
+    for site, choices in decisions.levels.items():
+        if plan.levels.get(site) in choices:
+            values |= {column: name == plan.levels[site] for name, column in choices.items()}
     return values

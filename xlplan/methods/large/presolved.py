@@ -1,0 +1,133 @@
+"""The model as decomposition needs it: scaled, presolved, and with each column's role at hand."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ...network.model import Model, read_plan, state_model
+from ...network.model.blocks import Kind
+from ...network.model.indexing import taken
+from ...network.model.records import DIRECT
+from ...network.network import Network
+from ...network.plan import Plan
+from ...solver import NOWHERE, Floats, Indexes, Problem, Program
+from .matrix import Matrix, numbering
+
+_NOISE = 1e-8  # in a plan's quantities
+
+
+class Presolved:
+    """The matrix is in scaled units: its costs are to be multiplied by `money`."""
+
+    def __init__(self, network: Network) -> None:
+        # The search separates the bounds on single flows that the relaxation needs; all of them would be too many.
+        self.model = model = state_model(network, formulation="standard", flow_bounds=False, circling=False)
+        program = model.problem.program()
+        self._scaling = scaling = model.problem.scaling(program)
+        self.money, whole = scaling.cost, _matrix(model, scaling.scaled(program), scaling.unit)
+        model.problem = Problem()  # frees its arrays
+        model.put = model.problem.put
+        del program
+        # A direct flow is the sum of its classes' demand, so it needs neither a column nor a row.
+        flows, rows = _met_by_flows_alone(model)
+        whole.lines[flows] = rows
+        direct = np.isin(rows, model.line_rows[model.lines.channel >= DIRECT]) & (not network.whole_units)
+        settled = direct & (np.bincount(rows)[rows] == 1)
+        flows, rows, count = flows[settled], rows[settled], len(whole.costs)
+        kept, classes = np.setdiff1d(np.arange(count), flows, assume_unique=True), whole.of_kind(Kind.CLASS)
+        sums = whole.weights[:, classes][rows].tocoo()
+        entries = np.r_[kept, flows[sums.row]], np.r_[kept, classes[sums.col]]
+        expand = sparse.csc_array((np.r_[np.ones(len(kept)), -sums.data], entries), (count, count))
+        whole.weights, whole.costs = (whole.weights @ expand).tocsc(), expand.T @ whole.costs
+        whole.weights.data[np.abs(whole.weights.data) < 1e-12] = 0
+        whole.weights.eliminate_zeros()
+        needed = whole.touched(kept)
+        self.impossible = bool(
+            (~needed & ((whole.floors > 1e-7) | (whole.ceilings < -1e-7))).any()
+            or (whole.least > whole.most + 1e-7).any()
+            or (whole.floors > whole.ceilings + 1e-7).any()
+        )
+        whole.most = np.maximum(whole.least, whole.most)
+        volumes = _volumes(model, scaling.unit)[whole.products]
+        whole.spans = np.minimum(whole.most - whole.least, np.where(whole.kinds >= Kind.CLASS, np.inf, volumes))
+        self.matrix = whole.part(kept, np.flatnonzero(needed), np.zeros(count))
+        self._expand, self._rows = expand[:, kept], numbering(np.flatnonzero(needed), len(needed))
+        self._columns = numbering(kept, count)
+
+    @property
+    def is_stricter(self) -> bool:
+        """Whether it may rule out plans in which goods circle. Its relaxation gives a true bound all the same."""
+        return self.model.bounds.cut_off_plans
+
+    def plan(self, values: Floats) -> Plan:
+        values = self._expand @ np.where(self.matrix.kinds >= Kind.UNITS, np.round(values), values)
+        return read_plan(self.model, values * self._scaling.columns, _NOISE)
+
+    def offers_named(self, levels: Mapping[tuple[str, int], str]) -> Indexes:
+        """Of the matrix's offers, those of these levels, which are by platform and period."""
+        stated, a = self.model.levels, self.model.arrays
+        sites = (divmod(site, a.period_count) for site in stated.offers.sites.tolist())
+        named = [levels.get((a.place_names[p], t)) == lv.name for (p, t), lv in zip(sites, stated.levels, strict=True)]
+        return np.flatnonzero(np.array(named, dtype=bool)[stated.offers.choices >= 0])
+
+    def worth(self, duals: Floats, values: Floats) -> dict[Hashable, float]:
+        """What one more unit of each capacity would save, by the keys of `network.capacities`."""
+        scaling, worth = self._scaling, defaultdict[Hashable, float](float)
+        reduced = self.matrix.costs - self.matrix.weights.T @ duals
+        for tag in (tag for tag in self.model.tags if tag.give.capacity):
+            if tag.on_rows:
+                savings = -taken(duals, self._rows[tag.indexes]) / scaling.rows[tag.indexes]
+            else:
+                savings = -taken(reduced, self._columns[tag.indexes]) / scaling.columns[tag.indexes]
+            gates = np.asarray(tag.give.gate)
+            savings *= np.where(gates < 0, 1, taken(values, self._columns[gates]))
+            savings *= np.multiply(tag.give.shift, tag.give.step * self.money)
+            assert tag.give.capacity
+            for key, saving in zip(tag.each(tag.give.capacity), savings.tolist(), strict=True):
+                worth[key] += max(saving, 0)
+        return {
+            key: float(f"{saving:.4g}") for key, saving in worth.items() if saving > 1e-3 * self.money / scaling.unit
+        }
+
+
+def _matrix(model: Model, program: Program, unit: float) -> Matrix:
+    a, flows, count = model.arrays, model.flows, len(program.costs)
+    weights = sparse.csc_array((program.weights, (program.rows, program.columns)), (len(program.row_lower), count))
+    kinds = np.zeros(count, dtype=np.int8)
+    for block in model.column_blocks:
+        kinds[block.span] = block.kind
+    periods, products = model.column_label("period").clip(0), model.column_label("product")
+    products[np.setdiff1d(np.flatnonzero(kinds > Kind.UNITS), model.batches.columns)] = NOWHERE
+    # A row that spans the periods belongs to that of its last column.
+    row_periods = model.row_label("period")
+    spanning = (row_periods < 0)[program.rows]
+    np.maximum.at(row_periods, program.rows[spanning], periods[program.columns[spanning]])
+    sites, departures = np.full((count + 1, 2), NOWHERE), flows.departures
+    sites[flows.columns, 0] = (a.origins * a.period_count + a.leaves)[departures]
+    sites[flows.columns, 1] = np.where(a.delivers, NOWHERE, a.destinations * a.period_count + a.arrives)[departures]
+    for columns in (model.platform_stock, model.picking):
+        sites[columns, 0] = np.arange(a.platform_count * a.period_count).reshape(a.platform_count, a.period_count, 1)
+    ranges = model.ranges._replace(starts=model.ranges.starts / unit, ends=model.ranges.ends / unit)
+    bounds = program.lower, program.upper, program.upper - program.lower
+    labels: tuple[Any, Any, Any, Any, Any] = kinds, periods, products, sites[:-1], np.full(count, NOWHERE)
+    limits = program.row_lower, program.row_upper, row_periods.clip(0)
+    return Matrix(weights, program.costs, *bounds, *labels, *limits, model.levels.offers, ranges)
+
+
+def _met_by_flows_alone(model: Model) -> tuple[Indexes, Indexes]:
+    """The deliveries to lines that no stock or shortage can meet, and the rows of those lines."""
+    a, lines, flows = model.arrays, model.lines, model.flows
+    plain = np.append(~lines.stocked & ~(a.waits | a.loses)[lines.customer], False)[flows.lines]
+    return flows.columns[plain], model.line_rows[flows.lines[plain]]
+
+
+def _volumes(model: Model, unit: float) -> Floats:
+    """By product, and last for all of them: a few periods' demand."""
+    a = model.arrays
+    demand = np.bincount(a.orders.product, a.orders.pallets, a.shape[2]) / unit
+    return np.asarray(1 + 4 * np.append(demand, demand.sum()) / a.period_count)

@@ -1,0 +1,160 @@
+"""The network's figures as arrays.
+
+Places go by number, platforms first. Arrays by place run place, period, product.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...solver import NOWHERE, Floats, Indexes, Mask
+from ..network import PICKING, Arc, Customer, Network, OrderType, Product, Run
+from .indexing import figures
+
+OrderClass = tuple[str, int, OrderType]  # customer, period and type
+
+
+class Orders(NamedTuple):
+    customer: Indexes
+    product: Indexes
+    picked: Indexes
+    period: Indexes
+    order_class: Indexes  # NOWHERE without a type
+    main_platform: Indexes
+    pallets: Floats
+
+
+class NetworkArrays:
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.places = {name: at for at, name in enumerate((*network.platforms, *network.customers))}
+        self.products = {name: at for at, name in enumerate(network.products)}
+        self.place_names, self.product_names = list(self.places), list(self.products)
+        self.platform_count, self.period_count = len(network.platforms), len(network.periods)
+        self.shape = len(self.places), self.period_count, len(self.products)
+
+        self.size = self.by_product(lambda product: product.size)
+        self.weight = self.by_product(lambda product: product.weight or 0)
+        self.container_share = self.by_product(lambda product: 1 / (product.per_container or np.inf))
+        plants = [platform.is_plant for platform in network.platforms.values()]
+        self.is_plant = np.array(plants + [False] * len(network.customers), dtype=bool)
+        self.by_sea = self.customers_that(lambda customer: customer.by_sea)
+        self.export = self.customers_that(lambda customer: customer.export)
+        self.waits = self.customers_that(lambda customer: customer.shortage == "backlog")
+        self.loses = self.customers_that(lambda customer: customer.shortage == "lost")
+
+        arcs: dict[Arc, int] = {}
+        self.arc_of = _indexes(arcs.setdefault(arc, len(arcs)) for arc, _ in network.departures)
+        self.arcs = list(arcs)
+        self.origins = _indexes(self.places[arc.origin] for arc in arcs)[self.arc_of]
+        self.destinations = _indexes(self.places[arc.destination] for arc in arcs)[self.arc_of]
+        self.leaves = _indexes(period for _, period in network.departures)
+        self.arrives = self.leaves + _indexes(arc.lead_time for arc in arcs)[self.arc_of]
+        self.delivers = self.destinations >= self.platform_count
+        self.run_platforms = _indexes(self.places[run.platform] for run in network.runs)
+        self.run_periods = _indexes(run.period for run in network.runs)
+        self._read_stock()
+
+    def by_product(self, figure: Callable[[Product], float]) -> Floats:
+        return np.array([figure(product) for product in self.network.products.values()], dtype=float)
+
+    def by_departure(self, figure: Callable[[Arc], float]) -> Floats:
+        return np.array([figure(arc) for arc in self.arcs], dtype=float)[self.arc_of]
+
+    def by_run(self, figure: Callable[[Run], float]) -> Floats:
+        return np.array([figure(run) for run in self.network.runs], dtype=float)
+
+    def customers_that(self, holds: Callable[[Customer], bool]) -> Mask:
+        """By place."""
+        return np.array([False] * self.platform_count + list(map(holds, self.network.customers.values())), dtype=bool)
+
+    def grid(self, places: int) -> dict[str, Any]:
+        """The labels of an array by place, period and product, for the first `places`."""
+        place, period, product = np.ogrid[:places, : self.shape[1], : self.shape[2]]
+        return {"place": place, "period": period, "product": product}
+
+    def named(self, place: int, period: int, product: int) -> tuple[str, str, int]:
+        """The network's key for a stock."""
+        return self.place_names[place], self.product_names[product], period
+
+    @cached_property
+    def batches(self) -> tuple[Indexes, Indexes]:
+        """The run and the product of each thing that may be made."""
+        runs = self.network.runs
+        products = _indexes(self.products[product] for run in runs for product in run.products)
+        return np.repeat(np.arange(len(runs)), _indexes(len(run.products) for run in runs)), products
+
+    @cached_property
+    def order_classes(self) -> dict[OrderClass, int]:
+        keys = dict.fromkeys((order.customer, order.period, order.type) for order in self.network.orders if order.type)
+        return {key: number for number, key in enumerate(keys)}
+
+    @cached_property
+    def orders(self) -> Orders:
+        places, products, classes = self.places, self.products, self.order_classes
+        *labels, pallets = figures(
+            (
+                (places[name], products[product], pal == PICKING, period)
+                + (
+                    (classes[name, period, kind], places[kind.main_platform], pallets)
+                    if kind
+                    else (NOWHERE, 0, pallets)
+                )
+                for name, product, period, pal, kind, pallets, _ in self.network.orders
+            ),
+            7,
+        )
+        return Orders._make([*(each.astype(np.intp) for each in labels), pallets])
+
+    def by_place(self, places: Indexes, periods: Indexes, products: Indexes, pallets: Floats) -> Floats:
+        """Pallets added up by place, period and product."""
+        total = np.zeros(self.shape)
+        np.add.at(total, (places, periods, products), pallets)
+        return total
+
+    def vehicle_share(self, departures: Indexes, products: Indexes) -> Floats:
+        """Of one pallet; 0 where that is not known."""
+        own = self.by_departure(lambda arc: 1 / (arc.tariff.truck_capacity or np.inf))[departures]
+        by_truck = self.by_product(lambda product: 1 / (product.per_truck or np.inf))[products]
+        usual = np.where(self.by_sea[self.destinations[departures]], self.container_share[products], by_truck)
+        return np.where(own > 0, own, usual)
+
+    def pallet_costs(self, departures: Indexes, products: Indexes) -> Floats:
+        """Without fixed charges, curves and whole trucks."""
+        costs = self.by_departure(lambda arc: arc.tariff.unit_cost)[departures]
+        costs += self.by_departure(lambda arc: arc.tariff.ton_cost)[departures] * self.weight[products]
+        by_truck = self.by_departure(lambda arc: arc.tariff.truck_cost * (not arc.tariff.whole_trucks))
+        if by_truck.any():
+            costs += by_truck[departures] * self.vehicle_share(departures, products)
+        returns = self.by_departure(lambda arc: arc.tariff.return_factor)[departures]
+        return costs * (1 + returns * self.by_product(lambda product: product.return_factor)[products])
+
+    def _read_stock(self) -> None:
+        network, places, products = self.network, self.places, self.products
+        usual = figures((network.place_rules[name][:5] for name in places), 5)
+        rules = np.broadcast_to(usual[:, :, None, None], (5, *self.shape))
+        if network.stock_rules:
+            rules, cells = rules.copy(), ((places[p], t, products[k]) for p, k, t in network.stock_rules)
+            place, period, product = figures(cells, 3).astype(np.intp)
+            rules[:, place, period, product] = figures((rule[:5] for rule in network.stock_rules.values()), 5)
+        keeps, self.minimum, self.maximum, self.holding_cost, self.shortage_cost = rules
+        self.keeps = keeps > 0
+        self.given = np.zeros(self.shape)  # initial stock and goods in transit
+        self.final_minimum, self.final_maximum = np.zeros(self.shape[::2]), np.full(self.shape[::2], np.inf)
+        for (name, item), ends in network.stock_ends.items():
+            at = places[name], products[item]
+            self.given[at[0], 0, at[1]], self.final_minimum[at], self.final_maximum[at] = ends[:3]
+        for name, item, when, pallets, _ in network.in_transit:
+            self.given[places[name], when, products[item]] += pallets
+        # The range of each closing stock, the final limits included.
+        self.least_stock, self.most_stock = self.minimum.copy(), np.where(self.keeps, self.maximum, 0.0)
+        self.least_stock[:, -1] = np.maximum(self.least_stock[:, -1], self.final_minimum)
+        self.most_stock[:, -1] = np.minimum(self.most_stock[:, -1], self.final_maximum)
+
+
+def _indexes(values: Iterable[int]) -> Indexes:
+    return np.fromiter(values, dtype=np.intp)

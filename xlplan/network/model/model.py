@@ -1,0 +1,187 @@
+"""The model that the families write into."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...solver import NOWHERE, Floats, Indexes, Problem
+from ..network import Change
+from .arrays import NetworkArrays
+from .blocks import Block, Give, Kind, Labels, Tag
+from .bounds import Bounds
+from .records import NONE, Batches, Flows, Levels, Lines, Ranges, Stocks
+
+EASE = "ease"  # the way in which limits on the whole plan give way: with every other rule and all costs as they are
+
+
+@dataclass(frozen=True)
+class Options:
+    ways: Collection[str] = ()  # in which the data may change; see `Change`. A plan allows none.
+    loose: bool = False  # no big-M rests on an upper limit in the data, so those can be moved afterwards
+    formulation: str = "auto"  # how far demand lots are traced through fixed charges
+    flow_bounds: bool = True  # tie each flow to its binaries, and not only each load
+    covers: bool = False  # separate rounding cuts, which takes a few solves of the relaxation
+    circling: bool = True  # see `Bounds`
+
+
+class Model:
+    """Arguments broadcast against the labels. Indexes come back in that shape, NOWHERE for any that are left out."""
+
+    # What the families that are always stated hand on.
+    balances: Indexes  # by place, period and product: the row in which given goods stand, on the right, negated
+    picking_balances: Indexes  # by platform, period and product, as are the next two
+    platform_stock: Indexes
+    picking: Indexes
+    batches: Batches
+    lines: Lines
+    line_rows: Indexes  # by line, as are the next three
+    short: Indexes
+    short_rows: Indexes
+    kept: Indexes
+
+    def __init__(self, arrays: NetworkArrays, options: Options, surplus: Floats) -> None:
+        self.arrays, self.network, self.options = arrays, arrays.network, options
+        self.elastic = bool(set(options.ways) - {EASE})  # it seeks the least change, so its costs mean nothing
+        self.loose = options.loose or "raise" in options.ways
+        self.bounds = Bounds(arrays, surplus, self.loose, self.elastic, options.circling)
+        self.problem = Problem(self.network.unit)
+        self.put = self.problem.put
+        self.amount = Kind.UNITS if self.network.whole_units else Kind.AMOUNT
+        self.family = ""  # the one being stated
+        self.column_blocks: list[Block] = []
+        self.row_blocks: list[Block] = []
+        self.tags: list[Tag] = []
+        self.changes: dict[Change, int] = {}  # the column of each, in a model with `ways`
+        self.axis_names: dict[str, Sequence[str]] = {}  # for axes of a family's own; they go by number otherwise
+        self.flows, self.stocks, self.ranges, self.levels = Flows(), Stocks(), Ranges(), Levels()
+        self.direct = NONE  # by order class
+        self.set_ups = np.full(len(self.network.runs), NOWHERE)
+        self.trucks, self.sources = np.full((2, len(self.network.departures)), NOWHERE)  # by departure
+
+    def columns(
+        self,
+        name: str,
+        labels: Labels,
+        upper: ArrayLike,
+        cost: ArrayLike = 0.0,
+        category: str = "",
+        kind: Kind = Kind.TOTAL,
+        lower: ArrayLike = 0.0,
+        unit: float | None = None,
+    ) -> Indexes:
+        """One that could only be 0 is left out. `unit` is for a continuous column that is no quantity."""
+        wanted, flat, figures = _flat(labels, np.greater(upper, 0) | np.greater(lower, 0), cost, lower, upper)
+        first, own_unit = self.problem.column_count, 1.0 if kind > Kind.UNITS else unit
+        costs, lowers, uppers = figures
+        indexes = self.problem.add_columns(len(costs), costs, lowers, uppers, kind >= Kind.UNITS, own_unit)
+        if len(indexes):
+            self.column_blocks.append(
+                Block(name, self.family, slice(first, first + len(indexes)), flat, kind, category)
+            )
+        return _spread(indexes, wanted)
+
+    def rows(
+        self,
+        name: str,
+        labels: Labels,
+        lower: ArrayLike = -math.inf,
+        upper: ArrayLike = math.inf,
+        where: ArrayLike = True,
+        gives: Sequence[Give] = (),
+    ) -> Indexes:
+        """One without a finite limit is left out."""
+        wanted, flat, (lowers, uppers) = _flat(
+            labels, np.logical_and(where, np.isfinite(lower) | np.isfinite(upper)), lower, upper
+        )
+        first, indexes = self.problem.row_count, self.problem.add_rows(len(lowers), lowers, uppers)
+        rows = _spread(indexes, wanted)
+        if len(indexes):
+            self.row_blocks.append(Block(name, self.family, slice(first, first + len(indexes)), flat))
+            for give in gives:
+                self.give(name, rows, labels, give)
+        return rows
+
+    def equations(
+        self, name: str, labels: Labels, value: ArrayLike = 0.0, where: ArrayLike = True, gives: Sequence[Give] = ()
+    ) -> Indexes:
+        return self.rows(name, labels, value, value, where, gives)
+
+    def limit(
+        self,
+        name: str,
+        labels: Labels,
+        columns: Indexes,
+        give: Give,
+        lower: ArrayLike = -math.inf,
+        upper: ArrayLike = math.inf,
+    ) -> None:
+        """A limit on single columns: their bounds, unless it may have to move."""
+        columns = np.where(np.isfinite(lower) | np.isfinite(upper), columns, NOWHERE)
+        if self.loose or self.elastic:
+            self.put(self.rows(name, labels, lower, upper, columns >= 0, [give]), columns)
+            return
+        _, _, (own, lowers, uppers) = _flat(labels, columns >= 0, columns, lower, upper)
+        np.maximum.at(self.problem.lower, own, lowers)
+        np.minimum.at(self.problem.upper, own, uppers)
+        self.give(name, columns, labels, give, on_rows=False)
+
+    def give(self, name: str, indexes: Indexes, labels: Labels, give: Give, on_rows: bool = True) -> None:
+        """Record a cell behind the limits of these rows."""
+        if (indexes >= 0).any():
+            figures = indexes, give.shift, give.most, give.gate, give.room
+            _, flat, (own, shift, most, gate, room) = _flat(labels, indexes >= 0, *figures)
+            self.tags.append(Tag(name, own, on_rows, flat, give._replace(shift=shift, most=most, gate=gate, room=room)))
+
+    def release(self, name: str) -> None:
+        """Let go of the lower limits of this name. The big-Ms still leave room for them."""
+        for tag in (tag for tag in self.tags if tag.name == name):
+            (self.problem.row_lower if tag.on_rows else self.problem.lower)[tag.indexes] = 0
+
+    def label(self, blocks: Sequence[Block], axis: str, count: int) -> Indexes:
+        """The place, period or product of each of `count` columns or rows; NOWHERE for one that spans them."""
+        a, numbers = self.arrays, np.full(count, NOWHERE)
+        implied = {
+            "place": {"departure": a.destinations, "run": a.run_platforms},
+            "period": {"departure": a.leaves, "run": a.run_periods},
+        }.get(axis, {})
+        for block in blocks:
+            if axis in block.labels:
+                numbers[block.span] = block.labels[axis]
+            elif other := next((other for other in implied if other in block.labels), None):
+                numbers[block.span] = implied[other][block.labels[other]]
+        return numbers
+
+    def column_label(self, axis: str) -> Indexes:
+        return self.label(self.column_blocks, axis, self.problem.column_count)
+
+    def row_label(self, axis: str) -> Indexes:
+        return self.label(self.row_blocks, axis, self.problem.row_count)
+
+    def costing(self, category: str) -> Indexes:
+        """The columns whose costs fall in one of the audit's categories."""
+        spans = (block.span for block in self.column_blocks if block.category == category)
+        return np.concatenate([NONE, *(np.arange(span.start, span.stop) for span in spans)])
+
+    def gates(self) -> tuple[Indexes, Indexes]:
+        """Departures and columns. A departure's columns add up to at least 1 if anything leaves, where that costs."""
+        trucked = np.setdiff1d(np.flatnonzero(self.trucks >= 0), self.ranges.departures)
+        return np.r_[self.ranges.departures, trucked], np.r_[self.ranges.choices, self.trucks[trucked]]
+
+
+def _flat(labels: Labels, wanted: ArrayLike, *figures: ArrayLike) -> tuple[Any, dict[str, Any], list[Any]]:
+    """The mask in the whole shape, and the labels and figures where it holds."""
+    mask, *arrays = np.broadcast_arrays(wanted, *labels.values(), *figures)
+    flat = [array[mask] for array in arrays]
+    return mask, {axis: own.astype(np.int32) for axis, own in zip(labels, flat, strict=False)}, flat[len(labels) :]
+
+
+def _spread(indexes: Indexes, wanted: Any) -> Indexes:
+    spread = np.full(wanted.shape, NOWHERE)
+    spread[wanted] = indexes
+    return spread

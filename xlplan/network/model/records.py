@@ -1,0 +1,104 @@
+"""The columns and rows that families hand on: to later families, to the methods, and to the reading of a plan."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...solver import Floats, Indexes, Mask
+from ..network import Level
+
+ANY, VIA_DEPOTS, DIRECT = range(3)  # channels; a direct one is DIRECT plus its platform's number
+NONE = np.zeros(0, dtype=np.intp)
+
+
+class Flows(NamedTuple):
+    """A delivery has a flow for each line of demand that it may serve."""
+
+    columns: Indexes = NONE
+    departures: Indexes = NONE
+    products: Indexes = NONE
+    picked: Mask = NONE > 0
+    most: Floats = np.zeros(0)
+    lines: Indexes = NONE  # NOWHERE between platforms
+
+    def joined(self, more: Flows) -> Flows:
+        return Flows._make(map(np.concatenate, zip(self, more, strict=True)))
+
+
+class Stocks(NamedTuple):
+    """Closing stocks. A customer has one for each channel."""
+
+    columns: Indexes = NONE
+    places: Indexes = NONE
+    periods: Indexes = NONE
+    products: Indexes = NONE
+
+
+class Batches(NamedTuple):
+    """One for each run and product."""
+
+    columns: Indexes
+    runs: Indexes
+    products: Indexes
+    platforms: Indexes
+    periods: Indexes
+    pallets: Floats  # for each unit of the column
+    least: Floats  # in pallets
+    most: Floats
+
+
+class Lines(NamedTuple):
+    """A line is a customer's demand for one product and palletization, in one period and through one channel.
+
+    Those of a customer who keeps stock or waits come for all periods in a row.
+    """
+
+    customer: Indexes
+    product: Indexes
+    picked: Indexes
+    channel: Indexes
+    period: Indexes
+    usual: Floats  # the demand if no class goes directly
+    most: Floats
+    stocked: Mask
+    of_orders: Indexes  # each order's line if its class does not go directly
+    of_direct_orders: Indexes  # each typed order's line if it does
+
+    @property
+    def labels(self) -> dict[str, Indexes]:
+        return dict(zip(("place", "product", "picked", "channel", "period"), self[:5], strict=True))
+
+
+class Ranges(NamedTuple):
+    """A departure that carries anything lies in one of its ranges, and pays that range's charges."""
+
+    choices: Indexes = NONE
+    loads: Indexes = NONE
+    departures: Indexes = NONE
+    starts: Floats = np.zeros(0)
+    ends: Floats = np.zeros(0)
+    required: Mask = NONE > 0  # its departure must ship
+    rows: Indexes = NONE  # that adds up its departure's flows
+
+
+class Offers(NamedTuple):
+    """One for each level that a platform can run at in a period."""
+
+    choices: Indexes = NONE
+    sites: Indexes = NONE  # one number for each platform and period
+    active: Mask = NONE > 0
+    parts: Indexes = NONE[:, None]  # by offer: its own copies of the site's totals
+    rows: Indexes = NONE[:, None]  # by offer: its capacities, then its balance
+
+    @property
+    def capacities(self) -> Indexes:
+        return np.asarray(self.rows[:, :-1][self.rows[:, :-1] >= 0])
+
+
+class Levels(NamedTuple):
+    offers: Offers = Offers()
+    levels: tuple[Level, ...] = ()  # by offer
+    placed: Indexes = NONE  # by offer, stacking and storage type
+    stackings: Indexes = NONE  # by product: those that stack alike are placed together
