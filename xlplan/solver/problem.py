@@ -44,7 +44,7 @@ class Problem:
         self.unit = unit
         self.start: Mapping[int, float] = {}  # of a known solution; HiGHS works out the columns left out
         self.options: Mapping[str, object] = {}  # HiGHS's own, for the search
-        self._columns, self._rows = _Table(5), _Table(2)
+        self._columns, self._rows = _Table(5), _Table(3)
         self._blocks: list[tuple[Any, Any, Any]] = []
         self._terms: tuple[list[int], list[int], list[float]] = [], [], []
 
@@ -83,8 +83,9 @@ class Problem:
         first = self._columns.add(count, costs, lower, upper, integer, 0 if unit is None else unit)
         return np.arange(first, first + count)
 
-    def add_rows(self, count: int, lower: ArrayLike, upper: ArrayLike) -> Indexes:
-        first = self._rows.add(count, lower, upper)
+    def add_rows(self, count: int, lower: ArrayLike, upper: ArrayLike, unit: float = 0) -> Indexes:
+        """`unit` is their own, if it does not follow from their columns."""
+        first = self._rows.add(count, lower, upper, unit)
         return np.arange(first, first + count)
 
     def put(self, rows: ArrayLike, columns: ArrayLike, weights: ArrayLike = 1.0) -> None:
@@ -123,7 +124,7 @@ class Problem:
         self._add(terms, value, value)
 
     def _add(self, terms: Terms, lower: float, upper: float) -> None:
-        row, (rows, columns, weights) = self._rows.add(1, lower, upper), self._terms
+        row, (rows, columns, weights) = self._rows.add(1, lower, upper, 0), self._terms
         for column, weight in terms:
             if weight:
                 rows.append(row)
@@ -147,7 +148,9 @@ class Problem:
     def scaling(self, program: Program) -> Scaling:
         """Integer quantities cannot be scaled, and then neither are the others."""
         own_units = self._columns[4]
-        return Scaling.of(program, 1.0 if (program.integer & (own_units == 0)).any() else self.unit, own_units)
+        return Scaling.of(
+            program, 1.0 if (program.integer & (own_units == 0)).any() else self.unit, own_units, self._rows[2]
+        )
 
     def warm(self, program: Program | None = None) -> Warm:
         """The problem, or a variant of its program, in one HiGHS instance, to be changed and solved again and again."""

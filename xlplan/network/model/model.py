@@ -94,12 +94,13 @@ class Model:
         upper: ArrayLike = math.inf,
         where: ArrayLike = True,
         gives: Sequence[Give] = (),
+        unit: float = 0,
     ) -> Indexes:
-        """One without a finite limit is left out."""
+        """One without a finite limit is left out. `unit` is for a row that adds up shares of quantities."""
         wanted, flat, (lowers, uppers) = _flat(
             labels, np.logical_and(where, np.isfinite(lower) | np.isfinite(upper)), lower, upper
         )
-        first, indexes = self.problem.row_count, self.problem.add_rows(len(lowers), lowers, uppers)
+        first, indexes = self.problem.row_count, self.problem.add_rows(len(lowers), lowers, uppers, unit)
         rows = _spread(indexes, wanted)
         if len(indexes):
             self.row_blocks.append(Block(name, self.family, slice(first, first + len(indexes)), flat))

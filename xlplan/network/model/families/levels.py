@@ -42,7 +42,7 @@ def state_levels(model: Model) -> None:
     stacked(p, t, stacking): the levels' placed = the stock of the products that stack alike
     level_balance(p, t, v): received + brought + certain supply × level = sent + sent_picked + placed
     capacity(p, t, v, resource): use ≤ capacity × level + overflow, where storage uses placed ÷ stack height
-    overflow_link(p, t, v, resource): overflow ≤ M × level
+    overflow_link(p, t, v): the sum of overflow ÷ its M ≤ the number of resources × level
     """
     model.levels = _Levels(model).stated
 
@@ -84,6 +84,11 @@ class _Levels:
             model.put(found[self.where], brought := self._part("brought", unsure), -1)
             model.put(self.balance, brought)
 
+        # One row for all resources: a row for each slows the first-order method markedly.
+        self.overflows = model.rows(
+            "overflow_link", self.labels, upper=0, where=bool(model.network.overflow_costs), unit=1
+        )
+        model.put(self.overflows, self.choices, -len(_USES) - len(STORAGE_TYPES))
         capacity_rows = self._state_uses(most)
         placed, stackings, storage_rows = self._state_storage()
         rows = np.column_stack([*capacity_rows, *storage_rows, self.balance])
@@ -132,9 +137,7 @@ class _Levels:
         spare = np.where(np.isfinite(prices) & self.active, np.maximum(most - limits, 0), 0)
         self.parts.append(over := model.columns("overflow", labels, spare, prices, "overflow"))
         model.put(rows, over, -1)
-        links = model.rows("overflow_link", labels, upper=0, where=over >= 0)
-        model.put(links, over)
-        model.put(links, self.choices, -spare)
+        model.put(self.overflows, over, 1 / np.where(spare > 0, spare, 1))
         return rows
 
     def _state_uses(self, most: dict[str, Floats]) -> list[Indexes]:
