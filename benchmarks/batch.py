@@ -13,7 +13,7 @@ from pathlib import Path
 
 from timing import XLPLAN, Measured, measure
 
-from xlplan.synthetic import Company, Recipe, sheets, write_folder
+from xlplan.starters.synthetic import Company, Recipe, sheets, write_folder
 
 
 def make_workbooks(folder: Path, count: int) -> Path:

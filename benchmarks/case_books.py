@@ -8,7 +8,7 @@ from pathlib import Path
 
 import xlsxwriter
 
-from xlplan.synthetic.sheets import Rows
+from xlplan.starters.synthetic.sheets import Rows
 
 # The least that any program must do: load every sheet's cells.
 BARE_READ = (

@@ -14,14 +14,14 @@ from pathlib import Path
 from case_books import BARE_READ, write_workbook
 from timing import XLPLAN, measure
 
-from xlplan.books.file_book import FileBook
 from xlplan.books.ooxml import apply_changes
 from xlplan.books.save import write_atomically
 from xlplan.bulk import in_bulk
-from xlplan.checks import check_case
 from xlplan.data.cells import Grid
 from xlplan.data.parse import parse
 from xlplan.data.source import Changes, Source
+from xlplan.jobs.file_book import FileBook
+from xlplan.jobs.shared.validation import check_case
 from xlplan.network.audit import audit
 from xlplan.network.build import build_network
 from xlplan.reports.book import plan_reports
@@ -29,8 +29,8 @@ from xlplan.reports.figures import Figures
 from xlplan.reports.render import render
 from xlplan.reports.runs import runs
 from xlplan.result import Result
-from xlplan.synthetic import Company, Recipe, sheets
-from xlplan.synthetic.rule_of_thumb import RuleOfThumb
+from xlplan.starters.synthetic import Company, Recipe, sheets
+from xlplan.starters.synthetic.rule_of_thumb import RuleOfThumb
 
 
 @in_bulk()

@@ -17,13 +17,13 @@ from typing import Any
 import dispatch_paper
 from timing import XLPLAN, measure
 
-from xlplan.dispatch import synthetic
 from xlplan.dispatch.audit import audit
 from xlplan.dispatch.instance import Instance
 from xlplan.dispatch.search import Plan
 from xlplan.dispatch.task import DispatchTask
 from xlplan.progress import relative_gap
-from xlplan.synthetic import write_folder
+from xlplan.starters.synthetic import dispatch as synthetic
+from xlplan.starters.synthetic import write_folder
 
 PARTS = ("auto", "methods", "large", "changes")
 # The gap asked for, and the seconds allowed.

@@ -17,14 +17,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from xlplan.books.file_book import FileBook
 from xlplan.data.parse import parse
 from xlplan.dispatch.audit import audit
+from xlplan.dispatch.inputs import Reading
 from xlplan.dispatch.instance import Instance, Load, Trip
 from xlplan.dispatch.model import Model, Scope
-from xlplan.dispatch.reading import Reading
 from xlplan.dispatch.search import Plan
 from xlplan.dispatch.work import Group, Work
+from xlplan.jobs.file_book import FileBook
 from xlplan.solver import HIGHS, Terms, Values
 
 DETAILED_DAYS = 2

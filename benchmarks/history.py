@@ -10,7 +10,7 @@ from pathlib import Path
 from case_books import BARE_READ, write_workbook
 from timing import XLPLAN, measure
 
-from xlplan.synthetic import Company, Recipe, sheets, write_folder
+from xlplan.starters.synthetic import Company, Recipe, sheets, write_folder
 
 
 def split(folder: Path, size: float) -> None:

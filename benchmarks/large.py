@@ -13,7 +13,7 @@ from typing import Any
 
 from timing import XLPLAN, measure
 
-from xlplan.synthetic import Company, Recipe, sheets, write_folder
+from xlplan.starters.synthetic import Company, Recipe, sheets, write_folder
 
 REGIONAL = Path(__file__).parents[1] / "tests/cases/beverage-regional"
 REGIONAL_BEST = 2_257_249  # a plain model's best plan after 400 s

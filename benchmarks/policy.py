@@ -16,7 +16,7 @@ from typing import Any
 
 from timing import XLPLAN, measure
 
-from xlplan.starters.policy_examples import demand_band
+from xlplan.starters.examples.policy import demand_band
 
 Sheets = dict[str, list[list[Any]]]
 WEEKS = range(1, 53)

@@ -10,7 +10,7 @@ from pathlib import Path
 from timing import XLPLAN, measure
 
 from xlplan.starters.catalogue import EXAMPLES
-from xlplan.starters.examples import beverage
+from xlplan.starters.examples.plan import beverage
 from xlplan.starters.writer import example_book
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from xlplan.codes import GROUPS
+from xlplan.data.codes import GROUPS
 from xlplan.data.columns import Column
 from xlplan.data.schema import SETTINGS, SHEETS
 

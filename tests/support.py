@@ -7,14 +7,15 @@ from pathlib import Path
 import pytest
 import xlsxwriter
 
-from xlplan.checks import check_case
 from xlplan.checks.advice import explain
 from xlplan.data.cells import Grid
 from xlplan.data.parse import parse
 from xlplan.data.schema import sheet_called
 from xlplan.data.source import Source
+from xlplan.jobs.shared.validation import check_case
 from xlplan.methods import exact
-from xlplan.methods.task import Attempt, Task
+from xlplan.methods.choice import PlanTask
+from xlplan.methods.task import Attempt
 from xlplan.methods.verdict import judge
 
 ROOT = Path(__file__).parents[1]
@@ -78,7 +79,7 @@ class Solved:
         findings, self.network = check_case(self.case, "plan")
         self.errors = [found for found in findings if found.severity == "error"]
         assert not (checked and self.errors), self.errors
-        task, self.attempt = Task(self.network, solver, 0, None), Attempt()
+        task, self.attempt = PlanTask(self.network, solver, 0, None), Attempt()
         exact.solve(task, self.attempt.update)
         verdict = judge(task, self.attempt)
         assert verdict.status in ("optimal", "infeasible"), verdict

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .errors import XlplanError
+from .version import __version__ as __version__
 
 if TYPE_CHECKING:
     from .api import Case, Finding, Result, check, load, plan, run
 
-__version__ = "0.1.0"
 __all__ = ["Case", "Finding", "Result", "XlplanError", "check", "load", "plan", "run"]
 
 

@@ -6,12 +6,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from .actions import ACTIONS
-from .books.file_book import FileBook
+from .data.findings import Finding
 from .data.schema import SETTINGS
 from .errors import XlplanError
-from .findings import Finding
 from .jobs import Request
+from .jobs.actions import ACTIONS
+from .jobs.file_book import FileBook
 from .result import Result
 
 __all__ = ["Case", "Finding", "Result", "check", "load", "plan", "run"]

@@ -6,10 +6,10 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from . import __version__
-from .actions import ACTIONS, Action
-from .convert import FORMS
 from .data.schema import METHODS, SETTINGS
+from .jobs.actions import ACTIONS, Action
+from .jobs.convert import FORMS
+from .version import __version__
 
 _CASE = "a workbook or a folder of CSV files"
 _CASES = f'{_CASE}; or several, a folder of them, or a pattern such as "2027/*.xlsx"'

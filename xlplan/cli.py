@@ -16,14 +16,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from . import streams
-from .actions import ACTIONS
 from .arguments import build_parser
 from .books.paths import typed
 from .books.save import check_name
 from .console import DONE, INTERRUPTED, NOT_DONE, WRONG_USE, ProgressBar, ProgressLine, describe, exit_code, printable
-from .convert import MODELS
 from .data.schema import SETTINGS
 from .errors import XlplanError
+from .jobs.actions import ACTIONS
+from .jobs.convert import MODELS
 from .progress import Monitor
 
 if TYPE_CHECKING:

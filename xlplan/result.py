@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from .data.cells import reference, show
-from .findings import Finding, count
+from .data.findings import Finding, count
 
 if TYPE_CHECKING:
     import pandas as pd

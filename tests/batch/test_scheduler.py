@@ -20,9 +20,9 @@ from tests.batch.support import case, column, endless_case, until
 from xlplan.batch import scheduler as remote
 from xlplan.batch.journal import Journals
 from xlplan.batch.order import _outcome
-from xlplan.books.file_book import FileBook
 from xlplan.errors import XlplanError
 from xlplan.jobs import Request
+from xlplan.jobs.file_book import FileBook
 from xlplan.progress import Monitor
 
 distributed = pytest.importorskip("distributed")

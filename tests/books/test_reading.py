@@ -10,12 +10,12 @@ import pytest
 import xlplan
 from tests.ooxml_support import resave
 from tests.support import sheets, write_csvs, write_xlsx
-from xlplan.books.file_book import FileBook
 from xlplan.books.scan import scan_xlsb
-from xlplan.checks import check_case
 from xlplan.data.cells import Broken
+from xlplan.data.findings import has_errors
 from xlplan.data.parse import parse
-from xlplan.findings import has_errors
+from xlplan.jobs.file_book import FileBook
+from xlplan.jobs.shared.validation import check_case
 from xlplan.reports.runs import fingerprint
 
 

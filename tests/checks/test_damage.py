@@ -7,8 +7,8 @@ import pytest
 
 from tests.support import CASES, edited, findings_of, read_case
 from xlplan.data.cells import Broken
+from xlplan.data.findings import Spot
 from xlplan.data.schema import SCHEMA, SETTINGS
-from xlplan.findings import Spot
 
 VALID = read_case(CASES / "beverage-regional")
 

@@ -5,9 +5,8 @@ import datetime as dt
 import pytest
 
 from tests.support import CASES, ROOT, Solved, edited, errors_of, findings_of, read_case, sheets
-from xlplan.codes import CODES
 from xlplan.data.cells import Broken
-from xlplan.declared import FEATURES
+from xlplan.data.codes import CODES, demand, dispatch, policy, scenarios, solving
 
 TWO = "period; 1; 2"
 HUB = "platform,kind; P,production; D,distribution"
@@ -150,7 +149,7 @@ def test_every_code_is_tested():
         "no-plan-found",
         "audit-failed",
     }
-    of_features = {code for feature in FEATURES for code in feature.codes}
+    of_features = {*solving.METHODS, *demand.CODES, *policy.CODES, *dispatch.CODES, *scenarios.CODES}
     assert {entry[0] for entry in ERRORS + OTHERS} | elsewhere | of_features == set(CODES)
     tests = "".join(path.read_text("utf-8") for path in (ROOT / "tests").rglob("*.py"))
     assert [code for code in of_features if f'"{code}"' not in tests] == []

@@ -5,8 +5,8 @@ import io
 from python_calamine import CalamineWorkbook
 
 from tests.support import findings_of, source_of
-from xlplan.actions import ACTIONS
 from xlplan.jobs import Request
+from xlplan.jobs.actions import ACTIONS
 
 
 def history(*lines):

@@ -14,7 +14,7 @@ from tests.random_cases import as_sheets, random_case
 from tests.support import Solved, errors_of, sheets, source_of, write_xlsx
 from xlplan.cli import main
 from xlplan.data.parse import parse
-from xlplan.demand.clusters.dividing import Points
+from xlplan.demand.clusters.partitioning import Points
 from xlplan.network.build import build_network
 
 TOWNS = {

@@ -14,8 +14,8 @@ from tests.support import errors_of, findings_of, rows_of, sheets, write_csvs, w
 from xlplan.cli import main
 from xlplan.demand.order_types import order_type
 from xlplan.demand.shares import Shares, apportion
-from xlplan.synthetic import Company, Recipe
-from xlplan.synthetic import sheets as company_sheets
+from xlplan.starters.synthetic import Company, Recipe
+from xlplan.starters.synthetic import sheets as company_sheets
 
 KEY = ("Palletization", "Main platform", "Tonnage", "Share")
 
@@ -176,9 +176,9 @@ def test_a_limit_on_rows_keeps_the_totals():
     assert "split-out-of-date" not in {found.code for found in coarse.check()}
 
 
-@pytest.mark.parametrize(("job", "module"), [("demand", "order_history"), ("cluster", "clustering")])
-def test_a_result_longer_than_a_sheet_is_refused(job, module, monkeypatch):
-    monkeypatch.setattr(f"xlplan.jobs.{module}.MOST_LINES", 2)
+@pytest.mark.parametrize("job", ["demand", "cluster"])
+def test_a_result_longer_than_a_sheet_is_refused(job, monkeypatch):
+    monkeypatch.setattr(f"xlplan.jobs.{job}.MOST_LINES", 2)
     done = run(job, sheets(**BREWERY))
     assert "too-many-rows" in dict(done.findings) and done.outcome.changes is None
 

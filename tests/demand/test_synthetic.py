@@ -5,12 +5,12 @@ from dataclasses import replace
 import pytest
 
 from tests.support import source_of
-from xlplan.checks import check_case
 from xlplan.data.parse import parse
+from xlplan.jobs.shared.validation import check_case
 from xlplan.network.audit import audit
-from xlplan.synthetic import Company, Recipe, sheets
-from xlplan.synthetic.__main__ import main
-from xlplan.synthetic.rule_of_thumb import RuleOfThumb
+from xlplan.starters.synthetic import Company, Recipe, sheets
+from xlplan.starters.synthetic.rule_of_thumb import RuleOfThumb
+from xlplan.synthetic import main
 
 FEATURES = ("lead_times", "fixed_charges", "curves", "hard_capacities", "several_plants")
 SMALL = Recipe(scale=0.3, customers=12, products=10, basket=4, periods=7)

@@ -4,12 +4,12 @@ import random
 from itertools import permutations
 
 from tests.support import rows_of, source_of
-from xlplan.checks import check_case
 from xlplan.data.parse import parse
 from xlplan.data.schema import sheet_called
 from xlplan.dispatch.audit import audit
-from xlplan.dispatch.reading import Reading
+from xlplan.dispatch.inputs import Reading
 from xlplan.dispatch.task import DispatchTask
+from xlplan.jobs.shared.validation import check_case
 from xlplan.methods.task import Attempt
 
 REQUESTS = "request,from,to,items,item_size,ready,due; "

@@ -6,9 +6,9 @@ import pytest
 
 from tests.dispatch.cases import REQUESTS, VEHICLES, book, errors_of, random_book
 from tests.support import edited, source_of
-from xlplan.actions import ACTIONS
 from xlplan.data.cells import Broken
 from xlplan.jobs import Request
+from xlplan.jobs.actions import ACTIONS
 
 TWO_PLANTS = {"customers": "customer; P; Q", "arcs": "from,to,distance; S,T,9; T,P,1; S,P,9; S,Q,9; T,Q,1; P,Q,1"}
 ONE_TRUCK = VEHICLES + "Truck,1,10,20,1"

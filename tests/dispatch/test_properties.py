@@ -11,12 +11,13 @@ import pytest
 from benchmarks import dispatch_paper
 from tests.dispatch.brute_force import cheapest
 from tests.dispatch.cases import Solved, errors_of, instance_of, random_book
-from xlplan.dispatch import auto, synthetic
+from xlplan.dispatch import auto
 from xlplan.dispatch.audit import audit
 from xlplan.dispatch.greedy import greedy_plan
-from xlplan.dispatch.rolling import Windows
+from xlplan.dispatch.relax_and_fix import Windows
 from xlplan.dispatch.search import Best, Effort
 from xlplan.dispatch.work import Work
+from xlplan.starters.synthetic import dispatch as synthetic
 
 SEEDS = range(int(os.environ.get("XLPLAN_SEEDS", 16)))
 

@@ -4,7 +4,7 @@ import pytest
 
 from tests.dispatch.cases import REQUESTS, VEHICLES, Solved, book, instance_of, solve
 from tests.support import CASES, read_case
-from xlplan.dispatch.rolling import Windows
+from xlplan.dispatch.relax_and_fix import Windows
 from xlplan.dispatch.routes import StopReader
 from xlplan.errors import XlplanError
 from xlplan.solver import find_solver

@@ -22,11 +22,11 @@ from pyopenvba.interpreter import VBACompileError, parse_module
 from tests.excel import back_ends
 from tests.excel.conftest import PYTHON, both_systems
 from tests.excel.desktop import for_system
-from xlplan.actions import ACTIONS
 from xlplan.excel import connection
 from xlplan.excel.functions import FUNCTIONS
 from xlplan.excel.modules import python_of
 from xlplan.excel.ribbon import ribbon_xml
+from xlplan.jobs.actions import ACTIONS
 
 
 @pytest.fixture(scope="module")

@@ -1,13 +1,9 @@
 """Every button, from the ribbon's XML through its VBA and Python to the sheets, on both of xlwings' back ends."""
 
-import sys
-from types import SimpleNamespace
-
 import pytest
 
 from tests.excel.conftest import MISSPELT, PYTHON, both_systems
 from tests.excel.object_model import charts
-from xlplan.actions import ACTIONS, Action
 from xlplan.cli import main
 from xlplan.data.source import Changes
 from xlplan.excel import addin
@@ -15,6 +11,7 @@ from xlplan.excel.functions import FUNCTIONS
 from xlplan.excel.modules import Setup
 from xlplan.excel.protocol import REVISION
 from xlplan.jobs import Outcome
+from xlplan.jobs.actions import ACTIONS, Action
 from xlplan.reports.render import render
 from xlplan.reports.sheet import Field, Line, Table
 from xlplan.result import Result
@@ -186,7 +183,7 @@ def test_an_add_in_that_cannot_number_requests_asks_to_be_installed_again(start_
 
 def test_a_fault_is_a_short_message_and_a_log(excel, case, monkeypatch):
     case()
-    monkeypatch.setattr("xlplan.jobs.checking.check", lambda *_: 1 / 0)
+    monkeypatch.setattr("xlplan.jobs.check.check", lambda *_: 1 / 0)
     told = excel.click("Check", faulty=True)
     assert "Traceback" not in told and str(excel.places.log) in told
     assert "ZeroDivisionError" in excel.places.log.read_text()
@@ -207,8 +204,7 @@ def test_one_entry_gives_a_job_its_command_and_its_button(kind, start_excel, cas
         table = Table("Tally", "Tally", "", [Field("Sheets", "number")], [Line([len(source.sheet_names)])], flat=True)
         return Outcome(Result("ok", notes=["Counted."]), Changes(reports=render([table])))
 
-    monkeypatch.setitem(sys.modules, "xlplan.jobs.counting", SimpleNamespace(tally=tally))
-    entry = Action("tally", "Tally", "Count the sheets.", "Calculator", "Study", kind, "counting:tally", "tally")
+    entry = Action("tally", "Tally", "Count the sheets.", "Calculator", "Study", kind, tally, "tally")
     monkeypatch.setitem(ACTIONS, entry.name, entry)
     path = case_file()
     assert main(["tally", str(path)]) == 0

@@ -11,8 +11,6 @@ from tests.excel.conftest import MISSPELT, both_systems, with_gap
 from tests.excel.object_model import PivotCache, charts, rules
 from tests.ooxml_support import resave
 from tests.support import write_xlsx
-from xlplan.actions import ACTIONS
-from xlplan.books.file_book import FileBook
 from xlplan.cli import main
 from xlplan.data.cells import Broken, Edit, Rename, is_blank
 from xlplan.data.source import RETIRED, Changes
@@ -20,6 +18,8 @@ from xlplan.errors import XlplanError
 from xlplan.excel.connection import Connection
 from xlplan.excel.live_book import LiveBook
 from xlplan.jobs import Request
+from xlplan.jobs.actions import ACTIONS
+from xlplan.jobs.file_book import FileBook
 
 
 def live(excel):

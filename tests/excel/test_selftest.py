@@ -188,7 +188,7 @@ def test_the_analysts_own_click_keeps_its_message_and_stays_out_of_the_report(se
 
     test = selftest()
     monkeypatch.setitem(STEPS, "new", ("New", meanwhile))
-    monkeypatch.setattr("xlplan.jobs.checking.check", fault)
+    monkeypatch.setattr("xlplan.jobs.check.check", fault)
     log_failure(test.excel.places, "plan", KeyError("Secret platform"))
     report = test.go("new")
     assert "did not expect" in test.excel.wait(0)

@@ -12,7 +12,7 @@ from tests.excel.conftest import both_systems, with_gap
 from tests.excel.object_model import PivotCache
 from tests.support import write_xlsx
 from xlplan.excel import connection, locks
-from xlplan.jobs import planning
+from xlplan.jobs import plan as planning
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from xlplan.methods.large.finish import finish
 from xlplan.methods.large.presolved import Presolved
 from xlplan.network.audit import audit
 from xlplan.network.build import build_network
-from xlplan.synthetic import Company, Recipe, sheets
+from xlplan.starters.synthetic import Company, Recipe, sheets
 
 FEATURES = ["lead_times", "fixed_charges", "curves", "hard_capacities", "several_plants"]
 

@@ -11,8 +11,8 @@ import pytest
 import xlplan
 from tests.random_cases import as_sheets, random_case
 from tests.support import CASES, Solved, read_case, sheets, write_xlsx
-from xlplan.books.file_book import FileBook
-from xlplan.jobs.earlier_plan import earlier_levels
+from xlplan.jobs.file_book import FileBook
+from xlplan.jobs.shared.earlier_plan import earlier_levels
 from xlplan.methods import exact, large
 from xlplan.methods.task import Attempt, Task
 from xlplan.network.audit import audit

@@ -4,9 +4,9 @@ import random
 
 from tests.random_cases import as_sheets, random_case
 from tests.support import source_of
-from xlplan.actions import ACTIONS
 from xlplan.data.parse import parse
 from xlplan.jobs import Request
+from xlplan.jobs.actions import ACTIONS
 from xlplan.network.build import build_network
 
 

@@ -9,7 +9,7 @@ from tests.policy.cases import codes, network_of, run
 from tests.support import CASES, read_case, sheets
 from xlplan.cli import main
 from xlplan.errors import XlplanError
-from xlplan.policy.control import Controller, Rules
+from xlplan.policy.receding_horizon import Controller, Rules
 from xlplan.policy.simulation import review
 from xlplan.policy.weights import Weights
 from xlplan.solver import Answer, Problem

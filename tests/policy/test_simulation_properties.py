@@ -10,7 +10,7 @@ from tests.policy.cases import band_case, long_case, network_of, run
 from tests.random_cases import as_sheets
 from tests.support import Solved
 from xlplan.network.audit import audit
-from xlplan.policy.control import Controller, Rules
+from xlplan.policy.receding_horizon import Controller, Rules
 from xlplan.policy.simulation import review
 from xlplan.policy.weights import Weights
 

@@ -5,13 +5,13 @@ import pytest
 from tests.replenishment.cases import PATHS, network_of, planned, random_network, seeds
 from tests.support import CASES, read_case, shared, sheets
 from xlplan.methods import exact, replenishment
+from xlplan.methods.choice import PlanTask
 from xlplan.methods.replenishment import parts, path_search
 from xlplan.methods.replenishment.links import Links
 from xlplan.methods.replenishment.narrowing import Narrowing
 from xlplan.methods.replenishment.path_model import PathModel
 from xlplan.methods.replenishment.paths import Paths
 from xlplan.methods.replenishment.relaxation import Relaxation
-from xlplan.methods.task import Task
 from xlplan.network.model import start_values, state_model
 
 
@@ -160,11 +160,11 @@ def test_a_heuristic_plan_starts_the_solver(case, method):
     assert warm.relax().cost <= quick.total + 1e-6
 
     news = []
-    Task(network, "HiGHS", 0, None, "exact").solve(lambda **update: news.append(update))
+    PlanTask(network, "HiGHS", 0, None, "exact").solve(lambda **update: news.append(update))
     first = next(update for update in news if "plan" in update or update.get("phase") == "Solving")
     assert first["cost"] <= quick.total
 
 
 @pytest.mark.parametrize(("case", "taken"), [("two-stores", True), ("four-factories", True), ("beverage-small", False)])
 def test_auto_leaves_levels_to_other_methods(case, taken):
-    assert replenishment.takes(Task(network_of(case), "HiGHS", 0, None)) == taken
+    assert replenishment.takes(PlanTask(network_of(case), "HiGHS", 0, None)) == taken

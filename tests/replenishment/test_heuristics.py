@@ -5,7 +5,7 @@ import pytest
 from tests.replenishment.cases import DIRECT, TREE, network_of, planned, random_network, seeds
 from tests.support import CASES, findings_of, read_case, sheets
 from xlplan.cli import main
-from xlplan.declared.replenishment import PULL_METHODS
+from xlplan.data.schema.replenishment import PULL_METHODS
 from xlplan.errors import XlplanError
 from xlplan.methods import exact
 from xlplan.methods.replenishment import heuristics

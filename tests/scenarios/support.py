@@ -4,8 +4,8 @@ import os
 from unittest import mock
 
 from tests.support import source_of
-from xlplan.actions import ACTIONS
 from xlplan.jobs import Request
+from xlplan.jobs.actions import ACTIONS
 from xlplan.methods import runner
 from xlplan.methods.task import Attempt
 from xlplan.reports.sheet import Link
@@ -28,7 +28,7 @@ class Ran:
         with (
             mock.patch.object(runner, "run", _solve_here),
             mock.patch.object(runner, "warm_up"),
-            mock.patch("xlplan.jobs.solving.render") as render,
+            mock.patch("xlplan.jobs.shared.solving.render") as render,
         ):
             self.result = ACTIONS[job].run(source_of(book), request).result
         self.reports = {report.name: report for report in render.call_args.args[0]} if render.called else {}

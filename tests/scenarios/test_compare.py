@@ -13,12 +13,13 @@ from tests.scenarios.support import Ran, scenario_sheet
 from tests.support import sheets, source_of
 from xlplan.cli import main
 from xlplan.errors import XlplanError
-from xlplan.jobs import Request, side_by_side
-from xlplan.jobs.comparing import compare
+from xlplan.jobs import Request
+from xlplan.jobs.compare import compare
+from xlplan.jobs.shared import parallel as side_by_side
 from xlplan.methods.task import Attempt
 from xlplan.progress import Monitor
+from xlplan.reports.outline import Outline
 from xlplan.result import Result
-from xlplan.scenarios.outline import Outline
 
 TABLES = {
     "products": "product,pallet_weight; Ale,2",

@@ -14,13 +14,14 @@ import pytest
 
 from tests.batch.support import case
 from tests.support import sheets, write_csvs
-from xlplan.books import paths, patience
+from xlplan.books import paths
+from xlplan.books import retry as patience
 from xlplan.books.save import write_atomically
 from xlplan.cli import main
-from xlplan.convert.csv_files import file_name, sheet_name
 from xlplan.excel.locks import Lock, solves
 from xlplan.excel.log import log_failure
 from xlplan.excel.places import Places
+from xlplan.jobs.convert.csv_files import file_name, sheet_name
 
 on_windows = pytest.mark.skipif(sys.platform != "win32", reason="needs Windows")
 

@@ -11,12 +11,12 @@ from dataclasses import dataclass, field
 from itertools import filterfalse, takewhile
 from pathlib import Path
 
-from ..actions import ACTIONS
 from ..books.csv_folder import listed, table_files
 from ..books.formats import READABLE
 from ..books.paths import extended, ordinary, reachable, resolved, typed
 from ..data.schema import sheet_called
 from ..errors import XlplanError
+from ..jobs.actions import ACTIONS
 from .journal import Journals
 
 _TAGS = "|".join(sorted({action.tag for action in ACTIONS.values() if action.tag} | {"result"}))

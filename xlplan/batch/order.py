@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ..actions import ACTIONS, Action
 from ..data.source import Source
 from ..jobs import Outcome, Request
+from ..jobs.actions import ACTIONS, Action
 from ..result import Result
 
 if TYPE_CHECKING:
-    from ..books.file_book import FileBook
+    from ..jobs.file_book import FileBook
 
 _Answer = TypeVar("_Answer")
 
@@ -45,9 +45,9 @@ def run_action(command: str, book: FileBook, request: Request, output: Path | No
 
 def run_conversion(form: str, case: Path, request: Request, output: Path) -> Result:
     from ..books.formats import read_bytes
-    from ..convert.job import Converted, convert
-    from ..convert.proof import read_whole
-    from ..convert.saving import save
+    from ..jobs.convert.job import Converted, convert
+    from ..jobs.convert.proof import read_whole
+    from ..jobs.convert.saving import save
 
     source = read_whole(case)
     if output == case:

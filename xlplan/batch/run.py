@@ -12,13 +12,13 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .. import __version__
-from ..actions import ACTIONS
-from ..convert import FORMS
 from ..errors import XlplanError
 from ..jobs import Request
-from ..jobs.solving import given_options
+from ..jobs.actions import ACTIONS
+from ..jobs.convert import FORMS
+from ..jobs.shared.solving import given_options
 from ..progress import Monitor, Progress
+from ..version import __version__
 from .cases import Cases
 from .entry import Entry, attempt
 from .journal import Journal, Journals, digest

@@ -16,10 +16,10 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from dataclasses import astuple
 from typing import Any
 
-from .. import __version__
 from ..errors import XlplanError
 from ..jobs import Request
 from ..progress import Monitor, Progress
+from ..version import __version__
 from .entry import Lost, unexpected
 from .order import asked
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ..actions import ACTIONS
 from ..jobs import Request
+from ..jobs.actions import ACTIONS
 from ..result import Result
 from .journal import Journals
 from .naming import converted_path
@@ -20,7 +20,7 @@ def run_single(order: Order, case: Path, request: Request, out: Path | None, jou
         if result.output:  # so that the next conversion may replace it, and a batch knows it for a copy
             journals[target.parent].add(order.name, case, "", target, {})
         return result
-    from ..books.file_book import FileBook
+    from ..jobs.file_book import FileBook
 
     book, action = FileBook(case), ACTIONS[order.command]
     output = book.default_output(action, request) if order.saves else None

@@ -12,12 +12,12 @@ from typing import cast
 
 from ..bulk import in_bulk
 from ..data.cells import Edit, Grid, Value, show
+from ..data.findings import listing
 from ..data.names import header_key
 from ..data.schema import SHEETS, sheet_called
 from ..data.sheets import sheets_to_read
 from ..data.source import Source
 from ..errors import XlplanError
-from ..findings import listing
 from . import formats, limits
 from .paths import reachable, resolved
 

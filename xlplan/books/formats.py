@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..errors import XlplanError
 from . import limits
-from .patience import patiently
+from .retry import patiently
 
 EDITABLE = (".xlsx", ".xlsm")
 READABLE = (*EDITABLE, ".xlsb", ".xls", ".ods")

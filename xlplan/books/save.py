@@ -15,7 +15,7 @@ from pathlib import Path
 
 from ..errors import XlplanError
 from . import paths
-from .patience import patiently
+from .retry import patiently
 
 _OPEN = "it is open in Excel or another program"
 

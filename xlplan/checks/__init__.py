@@ -1,19 +1,16 @@
-"""Every problem in a case, found in one pass. Each rule is one small function."""
+"""The rules about the data that all jobs share. Each rule is one small function."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
-from ..bulk import in_bulk
+from ..data.findings import Finding
 from ..data.schema import sheet_called
 from ..data.tables import Case
-from ..declared import FEATURES, named_function
-from ..findings import Finding, condense
 from ..network.build import build_network
 from ..network.network import Network
 from . import capacity, hints, limits, options, product_data, routes, rows, values
-from .causes import traced
-from .scene import Scene
+from .context import CheckContext
 
 _TABLE_RULES = (
     rows.duplicates,
@@ -54,9 +51,8 @@ _NETWORK_RULES = (
 )
 
 
-@in_bulk()
-def check_case(case: Case, job: str) -> tuple[list[Finding], Network | None]:
-    """The network is fit to solve only if no finding is an error."""
+def common_findings(case: Case, job: str) -> tuple[list[Finding], Network | None]:
+    """With the network, if the tables are sound enough to build one."""
     findings = [found for rule in _TABLE_RULES for found in rule(case)]
     findings += options.no_demand(case, job)
     network = None
@@ -64,16 +60,8 @@ def check_case(case: Case, job: str) -> tuple[list[Finding], Network | None]:
         findings += [found for rule in _PLAN_RULES for found in rule(case)]
         if case.sound:
             network = build_network(case)
-            scene = Scene(case, network)
-            findings += [found for network_rule in _NETWORK_RULES for found in network_rule(scene)]
-    for feature in (feature for feature in FEATURES if feature.check):
-        findings += named_function(feature.check)(case, network)
-    findings = [*case.findings, *traced(case, findings)]
-    findings = condense(softened(found, case) for found in findings)
-    if case.scenario is None and case.asked in ("", "compare") and len(case["Scenarios"]):
-        from ..scenarios.checks import scenario_findings  # which checks each scenario's case in turn
-
-        findings = condense([*findings, *scenario_findings(case, findings)])
+            context = CheckContext(case, network)
+            findings += [found for network_rule in _NETWORK_RULES for found in network_rule(context)]
     return findings, network
 
 

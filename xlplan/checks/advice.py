@@ -9,11 +9,11 @@ from dataclasses import replace
 from typing import Any
 
 from ..data.cells import reference
+from ..data.findings import Finding, Fix, finding, listing
 from ..data.tables import Case, Row
-from ..findings import Finding, Fix, finding, listing
 from ..network.network import Change, Network
 from .causes import traced
-from .scene import goods, when
+from .context import goods, when
 
 _SWITCHES = {  # the new value, and what is wrong with the old
     "must_ship": ("no", "The {} cannot ship in every period."),

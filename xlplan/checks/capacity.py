@@ -10,60 +10,60 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..findings import Finding, Fix, Spot, amount, finding
+from ..data.findings import Finding, Fix, Spot, amount, finding
 from ..network.network import NO_LIMIT
-from .scene import Pallets, Scene, goods, when
+from .context import CheckContext, Pallets, goods, when
 
 _NOISE = 1e-6
 
 
-def supply_short(scene: Scene) -> Iterator[Finding]:
-    if not scene.complete("Production", "Stock", "In Transit") or _unreadable_stock(scene):
+def supply_short(context: CheckContext) -> Iterator[Finding]:
+    if not context.complete("Production", "Stock", "In Transit") or _unreadable_stock(context):
         return
-    supply = sum(scene.all_supply.values(), np.zeros(scene.shape)).cumsum(axis=0)
-    due, wished = np.zeros(scene.shape), np.zeros(scene.shape)
-    for name, pallets in scene.demand.items():
-        policy = scene.network.customers[name].shortage
+    supply = sum(context.all_supply.values(), np.zeros(context.shape)).cumsum(axis=0)
+    due, wished = np.zeros(context.shape), np.zeros(context.shape)
+    for name, pallets in context.demand.items():
+        policy = context.network.customers[name].shortage
         wished[-1] += pallets.sum(axis=0)
         if policy == "forbid":
             due += pallets
         elif policy == "backlog":
             due[-1] += pallets.sum(axis=0)
-    for column, product in enumerate(scene.products):
+    for column, product in enumerate(context.products):
         for severity, demand in (("error", due), ("warning", wished)):
             short = demand[:, column].cumsum() - supply[:, column]
             if short.max() > _NOISE:
                 period = int((short > _NOISE).argmax())
-                spot, suggestion, fix = _more_supply(scene, product, short)
+                spot, suggestion, fix = _more_supply(context, product, short)
                 message = (
-                    f"Demand{when(scene.network, period, 'up to')} is "
-                    f"{goods(scene.case, demand[: period + 1, column].sum(), product)}, but stock and production "
+                    f"Demand{when(context.network, period, 'up to')} is "
+                    f"{goods(context.case, demand[: period + 1, column].sum(), product)}, but stock and production "
                     f"give at most {amount(supply[period, column])}: {amount(short[period])} short."
                 )
                 yield finding("supply-short", spot, message, suggestion, fix, severity=severity)
                 break
 
 
-def _unreadable_stock(scene: Scene) -> bool:
-    columns = ((scene.case["Stock"], "initial"), (scene.case["In Transit"], "quantity"))
+def _unreadable_stock(context: CheckContext) -> bool:
+    columns = ((context.case["Stock"], "initial"), (context.case["In Transit"], "quantity"))
     return any(row[column] is None and row.given(column) for table, column in columns for row in table)
 
 
-def _more_supply(scene: Scene, product: str, short: Pallets) -> tuple[Spot, str, Fix | None]:
+def _more_supply(context: CheckContext, product: str, short: Pallets) -> tuple[Spot, str, Fix | None]:
     first = int((short > _NOISE).argmax())
-    runs = [run for run in scene.network.runs if product in run.products]
+    runs = [run for run in context.network.runs if product in run.products]
     in_time = [run for run in runs if run.period <= first]
     if not in_time:
-        orders = (order for order in scene.network.orders if order.product == product)
+        orders = (order for order in context.network.orders if order.product == product)
         order = min(orders, key=lambda order: order.period)
         suggestion = (
-            f"Add {goods(scene.case, short.max(), product)} as production or initial stock, or allow shortages."
+            f"Add {goods(context.case, short.max(), product)} as production or initial stock, or allow shortages."
         )
-        return scene.row(order.source).spot("quantity"), suggestion, None
+        return context.row(order.source).spot("quantity"), suggestion, None
     run = max(in_time, key=lambda run: run.period)
     batches = np.bincount([own.period for own in runs if own.source == run.source], minlength=len(short)).cumsum()
     new = math.ceil(100 * (run.quantity + (short[first:] / batches[first:]).max()) - _NOISE) / 100
-    row = scene.row(run.source)
+    row = context.row(run.source)
     suggestion = f"Raise {row.spot('quantity')} from {amount(run.quantity)} to {amount(new)}, or allow shortages."
     return row.spot("quantity"), suggestion, row.fix("quantity", new)
 
@@ -71,29 +71,30 @@ def _more_supply(scene: Scene, product: str, short: Pallets) -> tuple[Spot, str,
 class _Room:
     """The most that places can hold, and send away."""
 
-    def __init__(self, scene: Scene) -> None:
-        self.scene, network = scene, scene.network
+    def __init__(self, context: CheckContext) -> None:
+        self.context, network = context, context.network
         self.sizes = np.array([product.size for product in network.products.values()])
         self.heights = np.array([product.stacks for product in network.products.values()]).max(axis=0)
         self.stock = {
-            place: np.full(scene.shape, NO_LIMIT if rule.keeps else 0.0) for place, rule in network.place_rules.items()
+            place: np.full(context.shape, NO_LIMIT if rule.keeps else 0.0)
+            for place, rule in network.place_rules.items()
         }
         for place, product in {key[:2] for key in network.stock_rules} | set(network.stock_ends):
-            limits = [network.stock_range(place, product, period)[1] for period in range(scene.shape[0])]
-            self.stock[place][:, scene.column[product]] = limits
-        self.outlets = scene.by_place()
+            limits = [network.stock_range(place, product, period)[1] for period in range(context.shape[0])]
+            self.stock[place][:, context.column[product]] = limits
+        self.outlets = context.by_place()
         intake = {name: self._intake(name) for name in network.customers}
         for arc, period in network.departures:
             taken = intake.get(arc.destination, NO_LIMIT)
             self.outlets[arc.origin][period] += np.minimum(arc.max_quantity, taken)
 
     def _intake(self, customer: str) -> Pallets:
-        demand = self.scene.demand.get(customer, np.zeros(self.scene.shape))
+        demand = self.context.demand.get(customer, np.zeros(self.context.shape))
         return np.asarray(demand.sum(axis=0) + self.stock[customer].max(axis=0))
 
     def standard(self, place: str, hard_only: bool = True) -> Pallets:
         """By period: the standard pallets that fit, all products together."""
-        network = self.scene.network
+        network = self.context.network
         room = self.stock[place] @ self.sizes
         platform = network.platforms.get(place)
         if platform and platform.levels:
@@ -110,20 +111,22 @@ class _Room:
         return np.asarray(room)
 
 
-def initial_stock(scene: Scene) -> Iterator[Finding]:
-    if not scene.given:
+def initial_stock(context: CheckContext) -> Iterator[Finding]:
+    if not context.given:
         return
-    network, room = scene.network, _Room(scene)
-    for place in scene.given:
-        ends = [network.ends(place, product) for product in scene.products]
+    network, room = context.network, _Room(context)
+    for place in context.given:
+        ends = [network.ends(place, product) for product in context.products]
         initial = np.array([end.initial for end in ends])
-        used = scene.demand[place][0] if place in scene.demand else np.zeros(scene.shape[1])
+        used = context.demand[place][0] if place in context.demand else np.zeros(context.shape[1])
         leaves = room.outlets[place][0] + used
         limit, fits = room.stock[place][0], room.standard(place, hard_only=False)[0]
         over = initial - limit - np.where(limit, 0, used)
         if over.max() > _NOISE:
             worst = int(over.argmax())
-            what = f"{goods(scene.case, initial[worst], scene.products[worst])}, but may hold {amount(limit[worst])}"
+            what = (
+                f"{goods(context.case, initial[worst], context.products[worst])}, but may hold {amount(limit[worst])}"
+            )
             trapped = (initial - limit - leaves).max() > _NOISE
         elif place in network.platforms and initial @ room.sizes > fits + _NOISE:
             worst = int(initial.argmax())
@@ -131,30 +134,30 @@ def initial_stock(scene: Scene) -> Iterator[Finding]:
             trapped = np.maximum(0, initial - leaves) @ room.sizes > room.standard(place)[0] + _NOISE
         else:
             continue
-        trapped = trapped and scene.complete("Arcs", "Demand", "Levels")
+        trapped = trapped and context.complete("Arcs", "Demand", "Levels")
         yield finding(
             "initial-above-capacity",
-            scene.row(ends[worst].initial_source).spot("initial"),
+            context.row(ends[worst].initial_source).spot("initial"),
             f"{place} starts with {what}" + (", and the excess cannot leave in the first period." if trapped else "."),
             "Correct the initial stock, or raise the maximum stock or the storage capacity.",
             severity="error" if trapped else "warning",
         )
 
 
-def stranded_production(scene: Scene) -> Iterator[Finding]:
-    network = scene.network
+def stranded_production(context: CheckContext) -> Iterator[Finding]:
+    network = context.network
     makers = list(dict.fromkeys(run.platform for run in network.runs if run.mode == "fixed" and run.quantity))
-    if not makers or not scene.complete("Arcs", "Demand", "Levels") or not _all_demand_known(scene):
+    if not makers or not context.complete("Arcs", "Demand", "Levels") or not _all_demand_known(context):
         return
-    room, forced, nothing = _Room(scene), scene.supply("fixed"), np.zeros(scene.shape)
+    room, forced, nothing = _Room(context), context.supply("fixed"), np.zeros(context.shape)
     slow = {arc.origin for arc, _ in network.departures if arc.lead_time}
     blamed: set[str] = set()
-    for name in sorted(makers, key=lambda name: len(scene.reach.downstream[name])):
-        below = scene.reach.downstream[name]
+    for name in sorted(makers, key=lambda name: len(context.reach.downstream[name])):
+        below = context.reach.downstream[name]
         # First the platform alone, with its arcs as the way out; then all that it can reach, with demand.
         for places, way_out in (
             ([name], room.outlets[name]),
-            (below, sum(scene.demand.get(p, nothing) for p in below)),
+            (below, sum(context.demand.get(p, nothing) for p in below)),
         ):
             left = sum((forced.get(place, nothing) for place in places), nothing).cumsum(axis=0) - np.cumsum(
                 way_out, axis=0
@@ -167,25 +170,25 @@ def stranded_production(scene: Scene) -> Iterator[Finding]:
             if over.max() > _NOISE and not blamed.intersection(places):
                 period = int((over > _NOISE).argmax())
                 column = int((by_product if by_product[period].max() > _NOISE else left)[period].argmax())
-                if found := _stranded(scene, name, scene.products[column], period, float(over[period])):
+                if found := _stranded(context, name, context.products[column], period, float(over[period])):
                     blamed.add(name)
                     yield found
 
 
-def _all_demand_known(scene: Scene) -> bool:
-    linked = set(scene.case["Arcs"]["to"])
-    return None not in scene.case["Demand"]["quantity"] and all(name in linked for name in scene.demand)
+def _all_demand_known(context: CheckContext) -> bool:
+    linked = set(context.case["Arcs"]["to"])
+    return None not in context.case["Demand"]["quantity"] and all(name in linked for name in context.demand)
 
 
-def _stranded(scene: Scene, platform: str, product: str, period: int, excess: float) -> Finding | None:
-    runs = [run for run in scene.network.runs if (run.platform, run.mode) == (platform, "fixed")]
+def _stranded(context: CheckContext, platform: str, product: str, period: int, excess: float) -> Finding | None:
+    runs = [run for run in context.network.runs if (run.platform, run.mode) == (platform, "fixed")]
     runs = [run for run in runs if product in run.products and run.period <= period and run.quantity]
     if not runs:
         return None
-    row = scene.row(max(runs, key=lambda run: run.period).source)
+    row = context.row(max(runs, key=lambda run: run.period).source)
     message = (
-        f"{platform} must make more{f' {product}' if len(scene.products) > 1 else ''} than can be stored or shipped: "
-        f"{goods(scene.case, excess)} too many{when(scene.network, period, 'by')}."
+        f"{platform} must make more{f' {product}' if len(context.products) > 1 else ''} than can be stored or shipped: "
+        f"{goods(context.case, excess)} too many{when(context.network, period, 'by')}."
     )
     suggestion = "Lower the quantity, set its Mode to up_to, or add storage or arcs."
     return finding("stranded-production", row.spot("quantity"), message, suggestion, row.fix("mode", "up_to"))

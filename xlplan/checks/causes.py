@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..data.cells import address
+from ..data.findings import Finding, Spot, listing
 from ..data.tables import Case
-from ..findings import Finding, Spot, listing
 
 
 def traced(case: Case, findings: list[Finding]) -> list[Finding]:

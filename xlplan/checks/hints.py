@@ -8,9 +8,9 @@ from itertools import pairwise
 from statistics import median
 
 from ..data.columns import Column
+from ..data.findings import Finding, amount, finding
 from ..data.tables import Case, Row, Table, fix_cells
-from ..findings import Finding, amount, finding
-from .scene import Scene
+from .context import CheckContext
 
 _CHARGES = ("unit_cost", "ton_cost", "truck_cost", "fixed_cost", "curve")
 # No pallet and no order weighs more tonnes than this, but many weigh that many kilograms.
@@ -98,13 +98,13 @@ def _outliers(table: Table, column: Column, peers: Sequence[int]) -> Iterator[Fi
         )
 
 
-def unused_rows(scene: Scene) -> Iterator[Finding]:
-    case, network = scene.case, scene.network
-    if not scene.complete("Arcs", "Demand", "Production", "Stock", "In Transit") or not network.orders:
+def unused_rows(context: CheckContext) -> Iterator[Finding]:
+    case, network = context.case, context.network
+    if not context.complete("Arcs", "Demand", "Production", "Stock", "In Transit") or not network.orders:
         return
     on_arcs = {*case["Arcs"]["from"], *case["Arcs"]["to"]}
     wanted = {order.product for order in network.orders}
-    wanted |= scene.supplied
+    wanted |= context.supplied
     unused = (
         ("Platforms", on_arcs | case.closed, "is on no arc", "Add its arcs"),
         ("Customers", set(case["Demand"]["customer"]), "has no demand", "Add its demand"),
@@ -131,8 +131,8 @@ def unused_rows(scene: Scene) -> Iterator[Finding]:
             message = f"The arc from {row['from']} to {row['to']} has no departure that arrives within the periods."
             spot = row.spot("lead_time" if row["lead_time"] else "cycle")
             yield finding("unused-row", spot, message, "Check its lead time, cycle and period.", topic="timetable")
-    for name, first in scene.earliest.items():
+    for name, first in context.earliest.items():
         if name in on_arcs and first.min() == math.inf:
-            spot = scene.row(network.platforms[name].source).spot("platform")
+            spot = context.row(network.platforms[name].source).spot("platform")
             message = f"Nothing is made or stocked at {name}, and nothing can reach it."
             yield finding("unused-row", spot, message, "Add production, stock or an arc into it.", topic="empty")

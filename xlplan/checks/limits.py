@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ..data.findings import Finding, Fix, amount, count, finding, listing
 from ..data.names import nearest
 from ..data.tables import Case, Row
-from ..findings import Finding, Fix, amount, count, finding, listing
 from ..network.measures import MEASURES, read_measure
 from ..network.network import CO2, FILL_RATE, SERVED_WITHIN, Arc
-from .scene import Scene
+from .context import CheckContext
 
 _TITLES = ["CO2" if name == CO2 else name.replace("_", " ").capitalize() for name in MEASURES]
 
@@ -53,15 +53,17 @@ def _ends(row: Row, is_floor: bool) -> Iterator[Finding]:
         yield finding("out-of-range", row.spot(used), message, suggestion, fix)
 
 
-def missing_data(scene: Scene) -> Iterator[Finding]:
+def missing_data(context: CheckContext) -> Iterator[Finding]:
     """A limit that overlooked some arcs would be met by using those."""
-    network = scene.network
-    limits = {limit.measure: scene.row(limit.source).spot("limit") for limit in network.limits}
+    network = context.network
+    limits = {limit.measure: context.row(limit.source).spot("limit") for limit in network.limits}
     arcs = list(dict.fromkeys(arc for arc, _ in network.departures)) if limits else []
 
     def lacking(measure: str, without: list[Arc], column: str, remedy: str, severity: str = "") -> Iterator[Finding]:
-        if spots := [scene.row(arc.source).spot(column) for arc in without if not scene.row(arc.source).given(column)]:
-            title, first = scene.case["Arcs"].spec[column].title, without[0]
+        if spots := [
+            context.row(arc.source).spot(column) for arc in without if not context.row(arc.source).given(column)
+        ]:
+            title, first = context.case["Arcs"].spec[column].title, without[0]
             others = f", and on {count(len(spots) - 1, 'other arc')}" if len(spots) > 1 else ""
             message = f"The limit in {limits[measure]} needs {title} on the arc from {first.origin} to "
             message += f"{first.destination}{others}."
@@ -77,8 +79,8 @@ def missing_data(scene: Scene) -> Iterator[Finding]:
         remedy = "Fill it in: a blank counts as no CO2. Type 0 to confirm that an arc should not count."
         yield from lacking(CO2, unrated, "co2_per_tonne_km", remedy, "warning" if unrated != arcs else "error")
         yield from lacking(CO2, [arc for arc in unmeasured if arc.co2_per_tonne_km], "distance", measuring)
-        rows = {row["product"]: row for row in scene.case["Products"]}
-        for name in sorted(scene.supplied):
+        rows = {row["product"]: row for row in context.case["Products"]}
+        for name in sorted(context.supplied):
             if name not in rows or not rows[name].given("pallet_weight"):
                 spot = rows[name].spot("pallet_weight") if name in rows else limits[CO2]
                 message = f"The limit in {limits[CO2]} needs the weight of a pallet of {name}."

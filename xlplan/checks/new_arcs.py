@@ -7,11 +7,11 @@ from collections import defaultdict
 from statistics import median
 
 from ..data.cells import Edit
+from ..data.findings import Fix, Spot, amount, listing
 from ..data.tables import Row
-from ..findings import Fix, Spot, amount, listing
 from ..network.distances import kilometres
 from ..network.network import Customer
-from .scene import Scene
+from .context import CheckContext
 
 _MOST_ARCS = 3
 _COSTS = ("unit_cost", "ton_cost", "truck_cost", "fixed_cost")
@@ -19,27 +19,27 @@ _COPIED = ("truck_capacity", "whole_trucks", "curve", "return_factor", "lead_tim
 
 
 class ArcProposer:
-    def __init__(self, scene: Scene) -> None:
-        self.scene, self.table = scene, scene.case["Arcs"]
+    def __init__(self, context: CheckContext) -> None:
+        self.context, self.table = context, context.case["Arcs"]
         self.next_line = len(self.table.grid.rows)
         self.arcs: dict[str, dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))  # by customer, origin
         for row in self.table:
-            if row["to"] in scene.network.customers and row["from"] in scene.network.platforms:
+            if row["to"] in context.network.customers and row["from"] in context.network.platforms:
                 self.arcs[row["to"]][row["from"]].append(row)
 
     def propose(self, customer: Customer) -> tuple[str, Fix | None]:
         """The suggestion in words, and the rows that carry it out."""
-        platforms = self.scene.network.platforms
-        peers = sorted((self.scene.network.customers[name] for name in self.arcs), key=lambda c: _unlike(customer, c))
+        platforms = self.context.network.platforms
+        peers = sorted((self.context.network.customers[name] for name in self.arcs), key=lambda c: _unlike(customer, c))
         if not peers:
             return f"Add a row to {self.table.name} from a platform to {customer.name}, with its cost.", None
         model = peers[0]
         near = kilometres(customer.coordinates, model.coordinates) is not None
-        wanted = self.scene.demand[customer.name].any(axis=0)
+        wanted = self.context.demand[customer.name].any(axis=0)
         origins = sorted(
             self.arcs[model.name],
             key=lambda name: (
-                -(self.scene.earliest[name][wanted] < math.inf).sum(),
+                -(self.context.earliest[name][wanted] < math.inf).sum(),
                 platforms[name].is_plant,  # a depot can serve every order type and palletization
                 kilometres(platforms[name].coordinates, customer.coordinates) or 0,
             ),

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..data.cells import show
+from ..data.findings import Finding, Spot, finding, has_errors
 from ..data.schema import METHODS, RESOURCES, SETTINGS, STORAGE_TYPES
 from ..data.tables import Case
 from ..errors import XlplanError
-from ..findings import Finding, Spot, finding, has_errors
 from ..network.build import WITHOUT_LIMITS
 
 _PREPARING = (("demand",), ("cluster",))  # their sheets and settings stay in the case that they made

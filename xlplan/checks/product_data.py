@@ -7,10 +7,10 @@ from statistics import median
 
 import numpy as np
 
+from ..data.findings import Finding, Spot, finding
 from ..data.schema import SCHEMA
-from ..findings import Finding, Spot, finding
 from ..network.network import NO_LIMIT, Arc, Network
-from .scene import Scene
+from .context import CheckContext
 
 
 def _needs(network: Network, arc: Arc) -> Iterator[tuple[str, str, str]]:
@@ -26,32 +26,32 @@ def _needs(network: Network, arc: Arc) -> Iterator[tuple[str, str, str]]:
         yield "pallets_per_container", "to", "goes by sea from a platform that counts containers"
 
 
-def missing_figures(scene: Scene) -> Iterator[Finding]:
-    network, table = scene.network, scene.case["Products"]
+def missing_figures(context: CheckContext) -> Iterator[Finding]:
+    network, table = context.network, context.case["Products"]
     rows = {row["product"]: row for row in table}
     blank = {
-        column: np.array([name not in rows or not rows[name].given(column) for name in scene.products])
+        column: np.array([name not in rows or not rows[name].given(column) for name in context.products])
         for column in ("pallet_weight", "pallets_per_truck", "pallets_per_container")
     }
     if not any(lacking.any() for lacking in blank.values()):
         return
     stocked = {place for place, _, _ in network.stock_rules}
     for arc in dict.fromkeys(arc for arc, _ in network.departures):
-        carried = scene.earliest[arc.origin] < np.inf
+        carried = context.earliest[arc.origin] < np.inf
         if not (network.place_rules[arc.destination].keeps or arc.destination in stocked):
-            carried &= scene.demand[arc.destination].any(axis=0) if arc.destination in scene.demand else False
+            carried &= context.demand[arc.destination].any(axis=0) if arc.destination in context.demand else False
         for column, cause, why in _needs(network, arc):
-            row = scene.row(arc.source)
+            row = context.row(arc.source)
             if cause == "truck_cost" and row.given("truck_capacity"):
                 continue
             if (lacking := blank[column] & carried).any():
                 blank[column] &= ~lacking
-                names = [scene.products[index] for index in lacking.nonzero()[0]]
-                yield from _report(scene, names, column, row.spot(cause), why)
+                names = [context.products[index] for index in lacking.nonzero()[0]]
+                yield from _report(context, names, column, row.spot(cause), why)
 
 
-def _report(scene: Scene, names: list[str], column: str, cause: Spot, why: str) -> Iterator[Finding]:
-    table, title = scene.case["Products"], SCHEMA["Products"][column].title
+def _report(context: CheckContext, names: list[str], column: str, cause: Spot, why: str) -> Iterator[Finding]:
+    table, title = context.case["Products"], SCHEMA["Products"][column].title
     if column not in table.values:
         also = " Or give the arc a Truck capacity." if "truck capacity" in why else ""
         message = f"This arc {why}, but no product has a {title}."

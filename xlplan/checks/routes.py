@@ -8,11 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..findings import Finding, finding, listing
+from ..data.findings import Finding, finding, listing
 from ..network.network import FULL, PICKING, Customer, Departure, Order, OrderType
 from ..network.plan import ANY_SOURCE, DEPOTS
+from .context import CheckContext, when
 from .new_arcs import ArcProposer
-from .scene import Scene, when
 
 Possible = NDArray[np.bool_]  # by period and product
 
@@ -20,8 +20,8 @@ Possible = NDArray[np.bool_]  # by period and product
 class Deliveries:
     """Which demand each source could serve if capacity were no object."""
 
-    def __init__(self, scene: Scene) -> None:
-        self.scene, network = scene, scene.network
+    def __init__(self, context: CheckContext) -> None:
+        self.context, network = context, context.network
         self.departures: dict[str, list[Departure]] = defaultdict(list)
         self.picked_at_plant: dict[str, Possible] = defaultdict(self._none)
         for move in network.departures:
@@ -31,27 +31,27 @@ class Deliveries:
         self.may_keep = {place for (place, _, _), rule in network.stock_rules.items() if rule.keeps}
 
     def _none(self) -> Possible:
-        return np.zeros(self.scene.shape, dtype=bool)
+        return np.zeros(self.context.shape, dtype=bool)
 
     def _loadable(self, move: Departure) -> Possible:
-        return self.scene.earliest[move.arc.origin] <= move.period
+        return self.context.earliest[move.arc.origin] <= move.period
 
     def to(self, customer: Customer) -> dict[tuple[str, str], list[list[bool]]]:
         """By palletization and channel."""
-        scene = self.scene
+        context = self.context
         can: dict[tuple[str, str], Possible] = defaultdict(self._none)
         for move in self.departures[customer.name]:
-            origin = scene.network.platforms[move.arc.origin]
+            origin = context.network.platforms[move.arc.origin]
             full = picking = self._loadable(move)
             if origin.is_plant and not customer.export:
                 picking = self.picked_at_plant[origin.name][move.period]
             for channel in (ANY_SOURCE, origin.name if origin.is_plant else DEPOTS):
                 can[FULL, channel][move.arrival] |= full
                 can[PICKING, channel][move.arrival] |= picking
-        if customer.name in scene.given:
-            for channel in (ANY_SOURCE, DEPOTS, *scene.network.platforms):
-                can[FULL, channel] |= scene.given[customer.name] > 0
-        keeps = scene.network.place_rules[customer.name].keeps or customer.name in self.may_keep
+        if customer.name in context.given:
+            for channel in (ANY_SOURCE, DEPOTS, *context.network.platforms):
+                can[FULL, channel] |= context.given[customer.name] > 0
+        keeps = context.network.place_rules[customer.name].keeps or customer.name in self.may_keep
         for (pal, _), possible in can.items():
             early = np.logical_or.accumulate(possible) if keeps and pal == FULL else False
             late = np.logical_or.accumulate(possible[::-1])[::-1] if customer.shortage == "backlog" else False
@@ -64,43 +64,43 @@ def _severity(customer: Customer) -> str:
     return "warning" if customer.shortage == "lost" else "error"
 
 
-def unserved_demand(scene: Scene) -> Iterator[Finding]:
-    network = scene.network
+def unserved_demand(context: CheckContext) -> Iterator[Finding]:
+    network = context.network
     orders: dict[str, list[Order]] = defaultdict(list)
     for order in network.orders:
         orders[order.customer].append(order)
-    deliveries, proposer = Deliveries(scene), ArcProposer(scene)
-    linked = {*scene.case["Arcs"]["to"], *scene.case["Arcs"]["from"]}
-    complete = scene.complete("Arcs", "Production", "Stock", "In Transit", "Platforms") and all(
-        scene.case["Platforms"]["kind"]
+    deliveries, proposer = Deliveries(context), ArcProposer(context)
+    linked = {*context.case["Arcs"]["to"], *context.case["Arcs"]["from"]}
+    complete = context.complete("Arcs", "Production", "Stock", "In Transit", "Platforms") and all(
+        context.case["Platforms"]["kind"]
     )
     stuck: dict[tuple[str, str, str], list[Order]] = defaultdict(list)
     for name, own in orders.items():
         customer = network.customers[name]
-        covered = name in scene.given and (scene.given[name].sum(0) >= scene.demand[name].sum(0) - 1e-9).all()
+        covered = name in context.given and (context.given[name].sum(0) >= context.demand[name].sum(0) - 1e-9).all()
         if name not in linked and not covered:
             suggestion, fix = proposer.propose(customer)
-            spot = scene.row(customer.source).spot("customer")
+            spot = context.row(customer.source).spot("customer")
             message = f"{name} has demand, but no arc leads to it."
             yield finding("no-arc", spot, message, suggestion, fix, severity=_severity(customer))
         elif complete:
             # A product that exists nowhere is one shortfall of supply, not a hundred missing routes.
-            wanted = [order for order in own if order.product in scene.supplied]
-            for code, order in _obstacles(scene, wanted, deliveries.to(customer)):
+            wanted = [order for order in own if order.product in context.supplied]
+            for code, order in _obstacles(context, wanted, deliveries.to(customer)):
                 # Customers behind the same platforms are cut off for the same reason.
-                cause = ", ".join(sorted(scene.reach.senders[name]))
+                cause = ", ".join(sorted(context.reach.senders[name]))
                 stuck[code, _severity(customer), cause].append(order)
     for (code, severity, _), blocked in stuck.items():
-        yield _explain(scene, code, severity, blocked)
+        yield _explain(context, code, severity, blocked)
 
 
 def _obstacles(
-    scene: Scene, orders: list[Order], can: dict[tuple[str, str], list[list[bool]]]
+    context: CheckContext, orders: list[Order], can: dict[tuple[str, str], list[list[bool]]]
 ) -> Iterator[tuple[str, Order]]:
     not_direct: list[Order] = []
     not_by_depot: set[tuple[int, OrderType]] = set()
     for order in orders:
-        period, column, pal = order.period, scene.column[order.product], order.palletization
+        period, column, pal = order.period, context.column[order.product], order.palletization
         if not can[pal, ANY_SOURCE][period][column]:
             by_pallet = pal == PICKING and can[FULL, ANY_SOURCE][period][column]
             yield "no-picking-route" if by_pallet else "unreachable", order
@@ -112,15 +112,15 @@ def _obstacles(
     yield from (("order-type-unserved", order) for order in not_direct if (order.period, order.type) in not_by_depot)
 
 
-def _explain(scene: Scene, code: str, severity: str, orders: list[Order]) -> Finding:
+def _explain(context: CheckContext, code: str, severity: str, orders: list[Order]) -> Finding:
     first = min(orders, key=lambda order: order.period)
-    network, customer = scene.network, first.customer
+    network, customer = context.network, first.customer
     who = listing(list(dict.fromkeys(order.customer for order in [first, *orders])))
     what = listing(list(dict.fromkeys(order.product for order in [first, *orders])))
-    holders = [name for name, since in scene.earliest.items() if since[scene.column[first.product]] < np.inf]
+    holders = [name for name, since in context.earliest.items() if since[context.column[first.product]] < np.inf]
     depots = [name for name in holders if not network.platforms[name].is_plant]
     depot = depots[0] if depots else "a distribution platform that can get the goods"
-    senders = sorted(scene.reach.senders[customer])
+    senders = sorted(context.reach.senders[customer])
     if code == "no-picking-route":
         column = "palletization"
         message = (
@@ -150,25 +150,25 @@ def _explain(scene: Scene, code: str, severity: str, orders: list[Order]) -> Fin
         message = f"{what} cannot reach {who}: no chain of arcs leads there from where it is made or stocked."
         source = holders[0] if holders else "a platform that has it"
         suggestion = f"Add an arc from {source} to {listing([*senders[:1], customer], last='or')}."
-    spots = [scene.row(order.source).spot(column) for order in [first, *orders]]
+    spots = [context.row(order.source).spot(column) for order in [first, *orders]]
     return finding(code, spots, message, suggestion, severity=severity)
 
 
-def container_platforms(scene: Scene) -> Iterator[Finding]:
-    network = scene.network
+def container_platforms(context: CheckContext) -> Iterator[Finding]:
+    network = context.network
     stranded: dict[tuple[str, ...], list[Customer]] = defaultdict(list)
-    for name in scene.demand if scene.complete("Arcs", "Levels") else ():
-        senders = tuple(sorted(scene.reach.senders[name]))
-        if network.by_sea(name) and senders and not any(_loads_containers(scene, sender) for sender in senders):
+    for name in context.demand if context.complete("Arcs", "Levels") else ():
+        senders = tuple(sorted(context.reach.senders[name]))
+        if network.by_sea(name) and senders and not any(_loads_containers(context, sender) for sender in senders):
             stranded[senders].append(network.customers[name])
     for senders, customers in stranded.items():
         level = next(level for offer in network.platforms[senders[0]].levels for level in offer)
         priced = "container" in network.overflow_costs
-        blocked = any(c.shortage != "lost" and c.name not in scene.given for c in customers)
-        capacity = scene.row(level.source).spot("container_capacity")
+        blocked = any(c.shortage != "lost" and c.name not in context.given for c in customers)
+        capacity = context.row(level.source).spot("container_capacity")
         yield finding(
             "no-container-platform",
-            [*(scene.row(customer.source).spot("transport") for customer in customers), capacity],
+            [*(context.row(customer.source).spot("transport") for customer in customers), capacity],
             f"{listing([c.name for c in customers])} is served by sea, but {listing(senders)} can load no containers"
             + (", so every container is charged as overflow." if priced else "."),
             f"Raise the container capacity in {capacity}, or add an arc from a platform that has some.",
@@ -176,6 +176,6 @@ def container_platforms(scene: Scene) -> Iterator[Finding]:
         )
 
 
-def _loads_containers(scene: Scene, name: str) -> bool:
-    offers = scene.network.platforms[name].levels
+def _loads_containers(context: CheckContext, name: str) -> bool:
+    offers = context.network.platforms[name].levels
     return not offers or any(lv.active and lv.capacities["container"] > 0 for offer in offers for lv in offer)

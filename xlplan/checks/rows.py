@@ -6,12 +6,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from ..data.findings import Finding, Fix, amount, finding, listing
 from ..data.names import name_key
 from ..data.periods import Calendar
 from ..data.tables import Case, Row, Table
-from ..findings import Finding, Fix, amount, finding, listing
 from ..network.build import limit
-from .scene import Scene
+from .context import CheckContext
 
 
 def _keys(table: Table, columns: tuple[str, ...]) -> Iterator[tuple[Any, ...]]:
@@ -159,10 +159,10 @@ def partial_overrides(case: Case) -> Iterator[Finding]:
                     break
 
 
-def missing_levels(scene: Scene) -> Iterator[Finding]:
-    for platform in scene.network.platforms.values() if scene.complete("Levels") else ():
-        if gaps := [scene.network.periods[t] for t, offer in enumerate(platform.levels) if not offer]:
-            row = scene.row(next(level.source for offer in platform.levels for level in offer))
+def missing_levels(context: CheckContext) -> Iterator[Finding]:
+    for platform in context.network.platforms.values() if context.complete("Levels") else ():
+        if gaps := [context.network.periods[t] for t, offer in enumerate(platform.levels) if not offer]:
+            row = context.row(next(level.source for offer in platform.levels for level in offer))
             message = f"{platform.name} has no level on offer in {listing(gaps)}."
             suggestion = "Add a level for those periods (Active = no if it is closed), or empty a level's Period."
             yield finding("missing-level", row.spot("period"), message, suggestion)

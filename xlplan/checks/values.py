@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 
+from ..data.findings import Finding, Fix, amount, finding
 from ..data.schema import STORAGE_TYPES
 from ..data.tables import Case, Row
-from ..findings import Finding, Fix, amount, finding
 from ..network.network import TOKEN_SHIPMENT
-from .scene import Scene
+from .context import CheckContext
 
 _RANGES = (
     ("Arcs", "min_quantity", "max_quantity"),
@@ -93,15 +93,15 @@ def fractions_in_whole_units(case: Case) -> Iterator[Finding]:
         yield finding("contradiction", [row.spot("quantity"), setting], message, suggestion, row.fix("quantity", whole))
 
 
-def stock_without_holding(scene: Scene) -> Iterator[Finding]:
-    network = scene.network
-    for row in scene.case["Stock"]:
+def stock_without_holding(context: CheckContext) -> Iterator[Finding]:
+    network = context.network
+    for row in context.case["Stock"]:
         place = row["location"]
-        products = scene.products if row["product"] is None else [row["product"]]
-        keeps = (network.rule(place, product, t).keeps for product in products for t in range(scene.shape[0]))
+        products = context.products if row["product"] is None else [row["product"]]
+        keeps = (network.rule(place, product, t).keeps for product in products for t in range(context.shape[0]))
         column = next((column for column in ("minimum", "final_minimum") if row[column]), None)
         if column and place in network.customers and not any(keeps):
-            customer = scene.row(network.customers[place].source)
+            customer = context.row(network.customers[place].source)
             if not customer.given("holding_cost") and not row.given("holding_cost"):
                 message = f"{place} must hold stock, but with no holding cost it keeps none."
                 suggestion = f"Give it a holding cost on the {customer.table.name} sheet; 0 is allowed."

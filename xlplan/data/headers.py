@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from ..findings import Finding, Fix, Spot, finding, listing
 from .cells import Broken, Grid, Value, is_blank
 from .columns import Column, Sheet
 from .dates import DAY_FIRST, MONTH_FIRST, month_number, read_date
+from .findings import Finding, Fix, Spot, finding, listing
 from .names import header_key, is_slip, name_key, nearest, tidy
 from .other_rows import TOTAL
 from .periods import Calendar

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from operator import itemgetter
 
-from ..findings import Finding, Spot, finding
 from .cells import Grid, Position, is_blank
 from .columns import Sheet
+from .findings import Finding, Spot, finding
 from .headers import Headers, find_header
 from .names import header_key, name_key, tidy
 from .other_rows import REMARK, TOTAL, Body

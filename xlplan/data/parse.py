@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from ..bulk import in_bulk
-from ..findings import Finding, finding
 from .cells import Grid
+from .findings import Finding, finding
 from .layout import Layout
 from .names import tidy
 from .periods import Calendar

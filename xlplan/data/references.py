@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ..findings import Finding, Fix, finding, listing
 from .columns import Column
+from .findings import Finding, Fix, finding, listing
 from .names import name_key, nearest
 from .periods import Calendar
 from .tables import Row, Table

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ..findings import Finding, finding
 from .cells import is_blank
+from .findings import Finding, finding
 from .names import header_key, nearest
 from .schema import FORMAT_VERSION, SETTINGS
 from .tables import Case

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
-from ..findings import Finding, Fix, Spot, finding
 from .cells import Grid, Rename
+from .findings import Finding, Fix, Spot, finding
 from .headers import find_header, looks_like
 from .names import nearest
 from .schema import SCHEMA, SHEETS, sheet_called

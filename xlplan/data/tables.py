@@ -8,9 +8,9 @@ from functools import cached_property
 from itertools import compress
 from typing import Any
 
-from ..findings import Finding, Fix, Spot
 from .cells import Edit, Grid, Position, Value, is_blank
 from .columns import Sheet
+from .findings import Finding, Fix, Spot
 from .schema import SETTINGS
 from .source import Source
 

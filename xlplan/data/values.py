@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from ..findings import Finding, Fix, amount, finding, listing
 from .cells import Broken, Value, show
 from .columns import Column
 from .dates import possible_orders, read_date
+from .findings import Finding, Fix, amount, finding, listing
 from .headers import broken_cells
 from .names import header_key, nearest, tidy
 from .numbers import Reading, band_edge, read_number

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from ..findings import Spot
+from .findings import Spot
 from .names import name_key
 from .tables import Case, Row, Table
 

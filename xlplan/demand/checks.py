@@ -8,13 +8,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
+from ..data.findings import Finding, amount, finding
 from ..data.numbers import read_number
 from ..data.schema import SETTINGS
+from ..data.schema.demand import BEFORE_SPLIT
 from ..data.tables import Case, Table
-from ..declared.demand import BEFORE_SPLIT
-from ..findings import Finding, amount, finding
 from ..network.network import Network
-from .forecast import wants_of
+from .inputs import wants_of
 
 BANDS = ("tonnage_bands", "share_bands")
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 from ..network.network import OrderType
-from .forecast import Amounts
+from .inputs import Amounts
 from .order_types import DIGITS
 
 Kind = tuple[str, OrderType | None]  # palletization and order type

@@ -10,13 +10,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
+from ..checks.context import CheckContext
 from ..checks.routes import Deliveries
-from ..checks.scene import Scene
 from ..data.tables import Case
 from ..network.network import FULL, Network
 from ..network.plan import ANY_SOURCE, DEPOTS
-from .forecast import Amounts, Want, Wants, added_up, wants_of
 from .history import History
+from .inputs import Amounts, Want, Wants, added_up, wants_of
 from .mixes import Mix, Mixes
 from .shares import SMALLEST, Shares
 
@@ -50,7 +50,7 @@ class Split:
         self.accounts: dict[tuple[str, str], Account] = {}
         self.unroutable: dict[str, float] = defaultdict(float)  # pallets by customer, whose type is left out
         self.unpickable: dict[str, float] = defaultdict(float)
-        self._scene = Scene(case, network)
+        self._scene = CheckContext(case, network)
         self._steps = 1 if case.setting("whole_units") else _MILLIONTHS
         self._least = max(SMALLEST, 1 / self._steps)
         rows = list(self._rows(Mixes(history, case.setting("min_orders")), history.products[0]))
@@ -117,14 +117,14 @@ class Split:
         self, deliveries: Deliveries, name: str, parts: list[tuple[Want, Amounts]]
     ) -> list[tuple[Want, Amounts]]:
         """A type narrows the choice of routes, so it is left out where it would leave none."""
-        scene = self._scene
-        if (customer := scene.network.customers.get(name)) is None:  # it is kept for a scenario
+        context = self._scene
+        if (customer := context.network.customers.get(name)) is None:  # it is kept for a scenario
             return parts
         can = deliveries.to(customer)
-        periods = {label: number for number, label in enumerate(scene.network.periods)}
+        periods = {label: number for number, label in enumerate(context.network.periods)}
 
         def reaches(product: str | None, period: str | None, palletization: str | None, channel: str) -> bool:
-            column = scene.column.get(product or scene.products[0])
+            column = context.column.get(product or context.products[0])
             return column is None or can[palletization or FULL, channel][periods.get(period or "", 0)][column]
 
         # Where the depots can bring everything, any type can be served.

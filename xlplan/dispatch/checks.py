@@ -6,10 +6,10 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from ..data.findings import Finding, amount, count, finding, listing
 from ..data.tables import Case
-from ..findings import Finding, amount, count, finding, listing
+from .inputs import Reading
 from .instance import SLACK, Vehicle
-from .reading import Reading
 from .work import Order, Work
 
 

@@ -8,11 +8,11 @@ from collections.abc import Callable
 from typing import Any
 
 from ..data.cells import Grid, Value, is_blank, show
+from ..data.findings import Finding, Spot, finding, listing
 from ..data.names import header_key, name_key, nearest, tidy
 from ..data.periods import Calendar
 from ..data.sheets import LOADS
 from ..data.tables import Case
-from ..findings import Finding, Spot, finding, listing
 from .instance import Instance, Load, Route, Trip
 from .routes import StopReader, lanes_of
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
+from .bin_packing import load_greedily
 from .instance import SLACK, Load, Trip
-from .loading import load_greedily
 from .work import Work
 
 

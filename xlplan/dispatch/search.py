@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from ..solver import HIGHS, Answer, Values, Watch
+from .bin_packing import trips_of
 from .cuts import tighten
 from .instance import Trip
-from .loading import trips_of
 from .model import Model, Scope
 from .work import Group, Work
 

@@ -14,7 +14,7 @@ from .cuts import tighten
 from .greedy import greedy_plan
 from .instance import Instance, Trip, Vehicle
 from .model import Model, Scope
-from .rolling import Windows, any_plan, relax_and_fix
+from .relax_and_fix import Windows, any_plan, relax_and_fix
 from .search import Best, Effort, Plan, everything, solve_whole
 from .work import Work
 

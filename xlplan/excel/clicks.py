@@ -6,8 +6,8 @@ import re
 import sys
 from collections.abc import Sequence
 
-from ..actions import ACTIONS
 from ..errors import XlplanError
+from ..jobs.actions import ACTIONS
 from . import locks, messages
 from .connection import Connection, ExcelFailure
 from .live_book import LiveBook

@@ -15,8 +15,8 @@ from typing import Any, TypeVar
 
 import xlwings as xw
 
-from .. import __version__
 from ..errors import XlplanError
+from ..version import __version__
 from .protocol import ANSWER_END, ANSWER_MACRO, REQUEST_MACRO, REVISION
 
 Found = TypeVar("Found")

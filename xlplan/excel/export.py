@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ..convert.job import convert
-from ..convert.saving import save
 from ..data.source import Source
 from ..jobs import Request
+from ..jobs.convert.job import convert
+from ..jobs.convert.saving import save
 from . import messages
 from .rescue import dated_path
 

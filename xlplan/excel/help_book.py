@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from .. import __version__
-from ..actions import ACTIONS
-from ..codes import CODES
+from ..data.codes import CODES
+from ..jobs.actions import ACTIONS
 from ..reports.render import render
 from ..reports.sheet import Field, Line, Table
+from ..version import __version__
 from .functions import FUNCTIONS
 from .places import Places
 

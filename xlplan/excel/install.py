@@ -17,10 +17,10 @@ from pathlib import Path
 from string import Template
 from typing import NamedTuple
 
-from .. import __version__
-from ..books.patience import patiently
+from ..books.retry import patiently
 from ..books.save import write_atomically
 from ..errors import XlplanError
+from ..version import __version__
 from . import addin, trust
 from .modules import python_of
 from .places import ADDIN_NAME, Places

@@ -12,7 +12,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..books.patience import patiently
+from ..books.retry import patiently
 
 if sys.platform == "win32":
     import msvcrt

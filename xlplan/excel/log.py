@@ -7,7 +7,7 @@ import datetime as dt
 import sys
 import traceback
 
-from .. import __version__
+from ..version import __version__
 from .places import Places
 
 _MOST_BYTES = 1_000_000

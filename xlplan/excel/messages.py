@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterable, Iterator
 
 from ..data.cells import show
-from ..findings import count
+from ..data.findings import count
 from ..reports.render import render
 from ..reports.sheet import Field, Line, Table
 from ..result import Result, describe_fix, fix_place

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from importlib.resources import files
 from itertools import groupby
 
-from .. import __version__
 from ..data.source import MARK_FORMULA, OWNER, RETIRED
 from ..errors import XlplanError
+from ..version import __version__
 from . import protocol
 from .functions import FUNCTIONS, Function
 from .places import ADDIN_NAME

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ..data.cells import Edit, Rename, address, reference, show
-from ..findings import count
+from ..data.findings import count
 from ..reports.render import render
 from ..reports.sheet import Field, Line, Table
 from .connection import ExcelFailure

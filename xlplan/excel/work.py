@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
-from ..actions import Action
+from ..data.findings import count
 from ..data.sheets import is_policy
 from ..data.source import Changes, Source
 from ..errors import XlplanError
-from ..findings import count
 from ..jobs import Outcome, Request
+from ..jobs.actions import Action
 from ..progress import Monitor, Progress
 from ..result import Result
 from . import messages

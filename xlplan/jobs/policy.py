@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..checks import check_case
+from ..data.findings import condense
 from ..data.sheets import is_policy
 from ..data.source import Source
 from ..data.tables import Case, Row
-from ..findings import condense
 from ..methods.task import Attempt
 from ..network.audit import Ledger
 from ..policy import inputs
@@ -16,8 +15,8 @@ from ..policy.advice import too_wide, why_not
 from ..policy.band import Band
 from ..policy.checks import without_the_others_settings
 from ..policy.cycles import Choice, Cycles, Lane
-from ..policy.search import PolicyTask
 from ..policy.stress import fixed_schedule, spread
+from ..policy.task import PolicyTask
 from ..policy.weights import Weights
 from ..progress import relative_gap
 from ..reports import policy as sheets
@@ -26,7 +25,8 @@ from ..reports.book import plan_reports
 from ..reports.figures import Figures
 from ..result import Result
 from . import Outcome, Request
-from .solving import Solving
+from .shared.solving import Solving
+from .shared.validation import check_case
 
 _USUAL_PATHS = 500
 _NOISE = 1e-6

@@ -12,3 +12,10 @@ def solve(task: Task, tell: Tell) -> None:
             family.solve(task, tell)
             return
     exact.solve(task, tell)
+
+
+class PlanTask(Task):
+    """A task as the solver's process takes it."""
+
+    def solve(self, tell: Tell) -> None:
+        solve(self, tell)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 
-from ..declared.replenishment import STANDARD
+from ..data.schema.replenishment import STANDARD
 from ..network.diagnosis import diagnose
 from ..network.model import Model, read_plan, start_values, state_model
 from ..network.network import Network

@@ -31,11 +31,6 @@ class Task:
     cores: int = 1
     levels: dict[tuple[str, int], str] = field(default_factory=dict)  # of an earlier plan, by platform and period
 
-    def solve(self, tell: Tell) -> None:
-        from .choice import solve
-
-        solve(self, tell)
-
 
 @dataclass
 class Attempt:

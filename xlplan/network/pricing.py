@@ -29,6 +29,7 @@ class Pricing:
     plan: Plan
     capacities: list[Capacity]
     deadline: float | None = None
+    solver: str = "HiGHS"
 
     def solve(self, tell: Callable[..., None]) -> None:
         """Each price is told as one of the `extras`, under its capacity's key, as soon as it is known."""

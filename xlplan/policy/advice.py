@@ -8,9 +8,9 @@ from dataclasses import replace
 from typing import Any
 
 from ..checks.advice import explain
-from ..checks.scene import goods, when
+from ..checks.context import goods, when
+from ..data.findings import Finding, amount, finding
 from ..data.tables import Case
-from ..findings import Finding, amount, finding
 from ..methods.task import Attempt
 from ..network.network import PICKING, Network
 from .band import Band, Squeeze

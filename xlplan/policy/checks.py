@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ..data.findings import Finding, amount, finding, listing
 from ..data.schema import METHODS, SETTINGS
 from ..data.sheets import POLICY
 from ..data.tables import Case, Row
 from ..errors import XlplanError
-from ..findings import Finding, amount, finding, listing
 from ..network.network import PICKING, Network
 from ..network.tariffs import slack
 from .inputs import CYCLE, SAFETY_STOCK, SHIPMENT, lane_in, today_of, windows_of

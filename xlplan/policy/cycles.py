@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 
-from ..declared.replenishment import STANDARD
+from ..data.schema.replenishment import STANDARD
 from ..network.model import Decisions, Model
 from ..network.model.decisions import times
 from ..network.network import Arc, Network

@@ -12,8 +12,8 @@ from ..network.network import Network, Order
 from ..network.plan import Plan
 from ..network.tariffs import slack
 from ..solver import find_solver
-from .control import Controller, Rules, Run, safety_stock
-from .giving_way import BACKLOG_LEFT, ON_TIME, Concession, concessions, loosened, released
+from .receding_horizon import Controller, Rules, Run, safety_stock
+from .soft_constraints import BACKLOG_LEFT, ON_TIME, Concession, concessions, loosened, released
 from .stress import Paths, Trial, fill_rate
 
 

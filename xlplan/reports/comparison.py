@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from ..scenarios.outline import Outline
 from .figures import CUSTOMER, PLATFORM, PRODUCTION, TRANSPORT, summed
+from .outline import Outline
 from .sheet import Cell, Field, Line, Series, Style, Table, Trend, Trends
 
 _AREAS = (PLATFORM, TRANSPORT, PRODUCTION, CUSTOMER)

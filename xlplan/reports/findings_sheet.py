@@ -7,10 +7,10 @@ import json
 from collections.abc import Iterable
 
 from ..data.cells import Edit, Grid, show
+from ..data.findings import Finding, Fix, count, listing
 from ..data.sheets import FINDINGS
 from ..data.source import MARK_COLOURS
 from ..data.values import says_yes
-from ..findings import Finding, Fix, count, listing
 from .sheet import Cell, Field, Line, Link, Table
 
 _ACCEPT, _TICKET = "Accept", "Fix record"

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..data.cells import show
 from ..demand.checks import BANDS, edges
-from ..demand.forecast import Wants
 from ..demand.history import History
+from ..demand.inputs import Wants
 from ..demand.mixes import BASES
 from ..demand.split import Split
 from ..network.network import PICKING, OrderType

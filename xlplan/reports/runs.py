@@ -7,12 +7,12 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterable
 
-from .. import __version__
 from ..data.cells import Grid, Value, is_blank, show
 from ..data.schema import SETTINGS
 from ..data.sheets import RUNS
 from ..data.tables import Case
 from ..result import Result
+from ..version import __version__
 from .sheet import Cell, Field, Line, Table
 
 _SOLVING = ("method", "solver", "time_limit", "gap")

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from itertools import accumulate
 
-from ..findings import count
+from ..data.findings import count
 from ..network.network import Network
 from ..policy.band import Band
-from ..policy.control import safety_stock
 from ..policy.cycles import lane_of
-from ..policy.giving_way import ORDER
 from ..policy.inputs import Shipments
+from ..policy.receding_horizon import safety_stock
 from ..policy.simulation import Simulated
+from ..policy.soft_constraints import ORDER
 from ..policy.stress import fill_rate
 from .bands import Key, stock_keys, stock_of, trends
 from .figures import Figures

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..findings import count
+from ..data.findings import count
 from ..network.audit.limits import fill_rate
 from ..network.network import NO_LIMIT
 from ..result import Result

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ..data.findings import Finding, finding, listing
 from ..data.tables import Case, Row, Table
 from ..data.variant import Variant
-from ..findings import Finding, finding, listing
 from .changing import change_cells, change_setting
 from .faults import NOTHING, Fault
+from .filters import Condition, Word
 from .including import forgotten_rows, include
-from .meanings import BLANK
-from .picking import picked
-from .steps import Scenario, Step
-from .where import Condition, Word
+from .inputs import Scenario, Step
+from .selection import picked
+from .values import BLANK
 
 _SIDE_EFFECT = "scenario-side-effect"
 

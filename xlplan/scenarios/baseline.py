@@ -7,9 +7,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+from ..data.findings import Finding, finding, listing
 from ..data.names import name_key
 from ..data.tables import Case, Row
-from ..findings import Finding, finding, listing
 from ..network.build import Builder
 from ..network.network import NO_LIMIT, Arc, Departure, Network
 from ..network.tariffs import shipment_costs, slack

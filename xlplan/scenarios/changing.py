@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..data.findings import amount
 from ..data.layout import ONCE
 from ..data.schema import STORAGE_TYPES
 from ..data.tables import Row, Table
 from ..data.values import LARGEST
 from ..data.variant import Variant
-from ..findings import amount
 from .faults import NOTHING, Fault
-from .meanings import blank_is_zero
-from .steps import Step
+from .inputs import Step
+from .values import blank_is_zero
 
 _STORES = [f"{kind}_capacity" for kind in STORAGE_TYPES]
 

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
-from ..checks import check_case, softened
+from ..checks import softened
+from ..data.findings import Finding, Spot, count, finding, has_errors
 from ..data.names import name_key
 from ..data.tables import Case, Row
 from ..data.variant import TAG, tags
-from ..findings import Finding, Spot, count, finding, has_errors
 from ..network.network import Network
 from .applying import applied
 from .baseline import read_baseline
-from .steps import Scenario, read_scenarios
+from .inputs import Scenario, read_scenarios
 
 # These say that no plan exists. That is an answer to "what if", and no fault in the workbook.
 _IMPOSSIBLE = {
@@ -61,7 +61,7 @@ def _unused_tags(read: Case) -> Iterator[Finding]:
         yield finding("unused-tag", [row.spot(TAG) for row in rows], message, suggestion)
 
 
-def scenario_findings(base: Case, known: list[Finding]) -> list[Finding]:
+def scenario_findings(base: Case, known: list[Finding], findings_of: Callable[[Case], list[Finding]]) -> list[Finding]:
     """`known` are the base case's own. A sweep's scenarios report each cause once."""
     seen = {(found.code, found.message) for found in known}
     findings: dict[tuple[str, str, tuple[Spot, ...]], Finding] = {}
@@ -69,7 +69,7 @@ def scenario_findings(base: Case, known: list[Finding]) -> list[Finding]:
     for scenario in read_scenarios(base.as_read):
         case, own = applied(base.as_read, scenario) if readable else (base, scenario.faults)
         if readable and scenario.steps and not has_errors(own) and not is_faulty(known):
-            new = [found for found in check_case(case, case.job)[0] if (found.code, found.message) not in seen]
+            new = [found for found in findings_of(case) if (found.code, found.message) not in seen]
             own += [in_scenario(scenario, found) for found in new if found.severity != "note"]
         for found in own:
             findings.setdefault((scenario.family, found.code, found.spots[:2]), found)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from ..data.findings import Finding, finding, listing
 from ..data.names import nearest
 from ..data.tables import Row
-from ..findings import Finding, finding, listing
 
 NOTHING = "filter-matches-nothing"
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ..data.findings import Finding, count, finding, listing
 from ..data.names import name_key
 from ..data.tables import Row, Table
 from ..data.variant import TAG, Variant
-from ..findings import Finding, count, finding, listing
 from .faults import NOTHING, Fault, unknown
-from .picking import picked
-from .steps import Scenario, Step
+from .inputs import Scenario, Step
+from .selection import picked
 
 
 def include(variant: Variant, step: Step) -> None:

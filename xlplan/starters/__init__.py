@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ..declared import named_function
 from ..errors import XlplanError
 from .catalogue import EXAMPLES, TEMPLATES
 
 
 def starter(template: str | None = None, example: str | None = None) -> bytes:
     """The workbook's file. With neither name, the first template."""
+    from .examples import MAKERS
     from .writer import example_book, template_book
 
     if example not in (None, *EXAMPLES) or template not in (None, *TEMPLATES):
         raise XlplanError(f'There is no template or example called "{example or template}".')
     if example:
-        return example_book(EXAMPLES[example], named_function(EXAMPLES[example].maker)())
+        return example_book(EXAMPLES[example], MAKERS[example]())
     return template_book(TEMPLATES[template or next(iter(TEMPLATES))])
 
 

@@ -2,9 +2,59 @@
 
 from __future__ import annotations
 
-from ..declared import FEATURES
-from ..declared.layouts import BASIC, BUDGET, PRICES
-from ..declared.parts import Sample, Template
+from typing import NamedTuple
+
+
+class Template(NamedTuple):
+    title: str
+    purpose: str
+    sheets: dict[str, str]  # the columns of each sheet, or "" for all of them
+    job: str = "plan"
+    settings: str = "currency time_limit gap"
+
+
+class Sample(NamedTuple):
+    """A worked example. `examples.MAKERS` has its figures, under the same name."""
+
+    purpose: str
+    job: str = "plan"
+
+
+SITES = {
+    "Platforms": "platform kind holding_cost",
+    "Production": "platform period mode quantity unit_cost setup_cost",
+}
+BAND = {
+    "Periods": "",
+    **SITES,
+    "Customers": "customer holding_cost",
+    "Cost Curves": "",
+    "Stock": "location initial minimum maximum final_minimum final_maximum",
+}
+PRICES = "currency unit time_limit gap " + " ".join(
+    f"{r}_overflow_cost" for r in ("storage", "handling", "picking", "container")
+)
+BASIC = {
+    "Periods": "",
+    "Products": "product",
+    "Platforms": "platform kind holding_cost",
+    "Customers": "customer group",
+    "Arcs": "from to unit_cost fixed_cost lead_time max_quantity",
+    "Production": "platform product period mode quantity unit_cost",
+    "Stock": "location product initial minimum maximum",
+    "Demand": "customer product period quantity",
+}
+BUDGET = {
+    "Periods": "",
+    "Products": "",
+    "Platforms": "platform kind latitude longitude",
+    "Levels": "",
+    "Customers": "customer group transport market latitude longitude",
+    "Arcs": "from to unit_cost ton_cost truck_cost return_factor",
+    "Production": "platform product period quantity",
+    "Stock": "location product initial minimum",
+    "Demand": "customer product period palletization quantity main_platform tonnage share",
+}
 
 TEMPLATES = {
     "plan": Template("Distribution plan", "Flows and stock in a network with simple tariffs.", BASIC),
@@ -26,20 +76,118 @@ TEMPLATES = {
         },
         settings=f"{PRICES} whole_units method solver",
     ),
-    **{name: template for feature in FEATURES for name, template in feature.templates.items()},
+    "replenishment": Template(
+        "Replenishment",
+        "When and how much to ship, where each delivery has a fixed charge.",
+        {
+            "Periods": "",
+            **SITES,
+            "Customers": "customer holding_cost shortage shortage_cost",
+            "Arcs": "from to fixed_cost unit_cost lead_time",
+            "Stock": "location initial minimum",
+            "In Transit": "to period quantity",
+            "Demand": "customer period quantity",
+        },
+        settings="currency time_limit gap method formulation adp",
+    ),
+    "schedule": Template(
+        "Master distribution schedule",
+        "Which factories to run, and how many whole trucks to send.",
+        {
+            "Periods": "",
+            **SITES,
+            "Customers": "customer holding_cost shortage shortage_cost",
+            "Arcs": "from to truck_cost truck_capacity whole_trucks",
+            "Demand": "customer period quantity",
+        },
+        settings="currency time_limit gap method",
+    ),
+    "demand": Template(
+        "Demand by order type",
+        "A forecast, and the order history that splits it into order types.",
+        {**BUDGET, "Demand": "customer product period quantity", "Order History": ""},
+        "demand",
+        PRICES,
+    ),
+    "policy": Template(
+        "Delivery policy",
+        "Delivery cycles and safety stocks for demand within a band.",
+        {
+            **BAND,
+            "Customers": "customer holding_cost shortage shortage_cost",
+            "Arcs": "from to unit_cost curve lead_time min_quantity max_quantity must_ship max_cycle",
+            "Demand": "customer period quantity low high actual",
+        },
+        "policy",
+        "currency time_limit gap method stock_weight shipping_weight stock_discount shipping_discount "
+        "stress_paths window flow_margin",
+    ),
+    "simulate": Template(
+        "Simulation",
+        "Re-planning period by period against actual demand.",
+        {
+            **BAND,
+            "Customers": "customer holding_cost shortage shortage_cost",
+            "Arcs": "from to unit_cost curve lead_time cycle min_quantity max_quantity",
+            "Stock": "location initial backlog minimum maximum",
+            "In Transit": "to period quantity",
+            "Demand": "customer period quantity actual",
+        },
+        "simulate",
+        "currency time_limit gap window today dip_weight dip_power",
+    ),
+    "dispatch": Template(
+        "Dispatch",
+        "Daily vehicles from suppliers to plants, with a terminal between.",
+        {
+            "Periods": "",
+            "Platforms": "platform kind holding_cost latitude longitude",
+            "Customers": "customer latitude longitude",
+            "Arcs": "from to distance",
+            "Requests": "request from to items item_size ready due",
+            "Vehicles": "vehicle count capacity fixed_cost cost_per_km",
+            "Routes": "route stops distance",
+        },
+        "dispatch",
+        "currency time_limit gap balance_cost max_stops replan_from",
+    ),
+    "compare": Template(
+        "Scenario comparison",
+        "A network, changes to it, limits, and the plan that was actually run.",
+        {
+            **BASIC,
+            **{sheet: f"{BASIC[sheet]} scenario" for sheet in ("Platforms", "Customers", "Demand")},
+            "Products": "product pallet_weight",
+            "Arcs": f"{BASIC['Arcs']} distance co2_per_tonne_km scenario",
+            "Scenarios": "",
+            "Baseline": "from to product period quantity",
+            "Limits": "",
+        },
+        "compare",
+    ),
 }
 
 EXAMPLES = {
     "beverage": Sample(
         "A drinks company's yearly budget: shifts, a summer depot, picking, exports and order types.",
-        "starters.examples:beverage",
     ),
-    "two-stores": Sample(
-        "One depot and two stores: fixed delivery charges against holding and backlog.", "starters.examples:two_stores"
-    ),
+    "two-stores": Sample("One depot and two stores: fixed delivery charges against holding and backlog."),
     "tariffs": Sample(
         "A small network with whole trucks, a step tariff, a discount, lead times and a rail cycle.",
-        "starters.examples:tariffs",
     ),
-    **{name: sample for feature in FEATURES for name, sample in feature.examples.items()},
+    "store-chain": Sample(
+        "Two depots and six stores: delivery charges, a lead time, opening stock and backlog.",
+    ),
+    "four-factories": Sample(
+        "Which factories make a batch, and how many whole trucks go to each sales point.",
+    ),
+    "order-history": Sample(
+        "A drinks company's forecast, to be split into order types by last year's orders.", "demand"
+    ),
+    "demand-band": Sample(
+        "A year of weekly deliveries to two shops: click Policy, and then Simulate.",
+        "policy",
+    ),
+    "terminal": Sample("Car parts delivered just in time, directly or through a terminal.", "dispatch"),
+    "what-if": Sample("Closing or opening a depot, dearer trucks and less CO2, beside last year's flows.", "compare"),
 }

@@ -6,13 +6,13 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..actions import ACTIONS
 from ..data.cells import reference
 from ..data.columns import Column
 from ..data.schema import FORMAT_VERSION, SCHEMA, SETTINGS
-from ..declared.parts import Sample, Template
+from ..jobs.actions import ACTIONS
 from ..reports.render.look import BLUE, HEADER, LINK, NAVY, NOTE, TITLE, Canvas, put, text_width
 from ..reports.sheet import Link
+from .catalogue import Sample, Template
 
 _LAST_ROW = 1_048_575
 _STEPS = (

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
+from ...data.findings import Finding, count, finding, listing
 from ...data.names import name_key
+from ...data.schema.demand import MAPPINGS
 from ...data.tables import Case, Row
-from ...declared.demand import MAPPINGS
-from ...findings import Finding, count, finding, listing
 from ..history import listed_names
 from .proposing import Proposal
 

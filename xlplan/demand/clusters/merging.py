@@ -8,15 +8,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from ...data.findings import Finding, finding
 from ...data.names import name_key
 from ...data.schema import SETTINGS
+from ...data.schema.demand import BEFORE_SPLIT, HISTORY, MAPPINGS
 from ...data.tables import Case, Row, Table
 from ...data.variant import tags
-from ...declared.demand import BEFORE_SPLIT, HISTORY, MAPPINGS
-from ...findings import Finding, finding
 from ...network.network import FULL, Network
-from ..forecast import COLUMNS, added_up, rows_of, wants_of
 from ..history import listed_names
+from ..inputs import COLUMNS, added_up, rows_of, wants_of
 from .averaging import Record, Rule, least, mean_cost, mean_fit, mean_longitude, merged, record, total
 from .mapping import Mapping
 from .supply import Supply

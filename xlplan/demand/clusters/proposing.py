@@ -14,7 +14,7 @@ from ...data.names import name_key
 from ...data.tables import Case, Row
 from ...network.network import PICKING, Network
 from ..history import Numbers
-from .dividing import Points
+from .partitioning import Points
 
 _PRODUCTS_TO_A_CLUSTER = 380 / 120  # as at the company that the method was published for
 _WEIGHT_RATIO = 1.25  # the most between two products of a cluster, unless a number of clusters is asked for

@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from ...data.findings import Finding, Spot, finding
 from ...data.tables import Case
-from ...findings import Finding, Spot, finding
 from ...network.build import Builder
 from ...network.network import Network, Run
 from .averaging import Record, mean, record, total

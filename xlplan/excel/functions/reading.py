@@ -9,6 +9,7 @@ from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from ...data.cells import Grid, Value, reference
+from ...data.findings import Finding, listing
 from ...data.names import _words, name_key, nearest
 from ...data.parse import parse
 from ...data.periods import Calendar
@@ -16,7 +17,6 @@ from ...data.schema import SHEETS
 from ...data.source import Source
 from ...data.tables import Case
 from ...errors import XlplanError
-from ...findings import Finding, listing
 from .blocks import Block
 from .declaring import text
 
@@ -42,7 +42,7 @@ def sound_case(tables: dict[str, Block | None]) -> Case:
 
 @lru_cache(maxsize=16)  # a formula filled down gives the same tables every time
 def _checked(tables: tuple[tuple[str, Block | None], ...]) -> tuple[Case, str]:
-    from ...checks import check_case
+    from ...jobs.shared.validation import check_case
 
     given = {name: block for name, block in tables if block}
     case = case_of(dict(given))

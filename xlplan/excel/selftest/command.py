@@ -7,10 +7,10 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from ... import __version__
 from ...books.save import write_or_rescue
 from ...console import DONE, INTERRUPTED, NOT_DONE, printable
 from ...errors import XlplanError
+from ...version import __version__
 from .. import install
 from ..places import Places
 from ..protocol import REVISION

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from importlib import metadata
 
-from ... import __version__
+from ...version import __version__
 from ..places import Places
 from .checks import Step
 

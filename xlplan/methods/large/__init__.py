@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ...data.findings import Finding, finding, listing
 from ...data.schema import SETTINGS
+from ...data.schema.large import DECOMPOSE, METHODS
 from ...data.tables import Case
-from ...declared.large import DECOMPOSE, METHODS
-from ...findings import Finding, finding, listing
 from ...network.model import features_in
 from ...network.model.families import arcs, demand, levels, limits, production, sourcing, stock
 from ...network.network import Network

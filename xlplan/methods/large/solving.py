@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...bulk import in_bulk
-from ...declared.large import DECOMPOSE, ROLLING, WINDOW
+from ...data.schema.large import DECOMPOSE, ROLLING, WINDOW
 from .. import exact
 from ..task import Task, Tell
 from .decompose import decompose

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ...declared.replenishment import HEURISTICS
+from ...data.schema.replenishment import HEURISTICS
 from ..task import Task, Tell
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from ...data.findings import Finding, Spot, finding, listing
+from ...data.schema.replenishment import HEURISTICS, PULL_METHODS
 from ...data.tables import Case
-from ...declared.replenishment import HEURISTICS, PULL_METHODS
-from ...findings import Finding, Spot, finding, listing
 from ...network.model import Use
 from ...network.network import Network
 from .fit import features_of, instead, obstacles, refusal

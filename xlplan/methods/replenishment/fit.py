@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
 
-from ...declared.replenishment import GREEDY_METHODS, PULL_METHODS
-from ...findings import listing
+from ...data.findings import listing
+from ...data.schema.replenishment import GREEDY_METHODS, PULL_METHODS
 from ...network.model import Use, features_in
 from ...network.model.families.arcs import ARC_LIMITS, CURVES, FIXED_CHARGES, LEAST_LOADS, TRUCKS
 from ...network.model.families.demand import BACKLOG, LOST, PICKED_ORDERS

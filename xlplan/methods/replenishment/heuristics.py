@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from ...declared.replenishment import GREEDY_METHODS
+from ...data.schema.replenishment import GREEDY_METHODS
 from ...network.network import Network
 from ...network.plan import Plan
 from ..task import Task, Tell

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...declared.replenishment import STANDARD
+from ...data.schema.replenishment import STANDARD
 from ...network.model import Model, state_model
 from ...network.model.decisions import flow_keys
 from ...network.model.indexing import taken

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...declared.replenishment import STANDARD
+from ...data.schema.replenishment import STANDARD
 from ...network.model import Model, state_model
 from ...network.network import Network
 from ...network.plan import Plan

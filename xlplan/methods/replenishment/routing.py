@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 
-from ...declared.replenishment import HEURISTICS, LOT_BY_LOT
+from ...data.schema.replenishment import HEURISTICS, LOT_BY_LOT
 from ...errors import XlplanError
 from ...network.model import features_in
 from ...network.network import Network

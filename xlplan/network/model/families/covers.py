@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....declared.replenishment import STANDARD
+from ....data.schema.replenishment import STANDARD
 from ....solver import Terms, Values
 from ..blocks import at
 from ..decisions import Decisions

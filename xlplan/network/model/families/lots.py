@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....declared.replenishment import FACILITY_LOCATION, LOT_BY_LOT, STANDARD
+from ....data.schema.replenishment import FACILITY_LOCATION, LOT_BY_LOT, STANDARD
 from ....solver import NOWHERE, Floats, Indexes, Mask
 from ..blocks import Kind, at
 from ..family import Family

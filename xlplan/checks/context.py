@@ -1,0 +1,102 @@
+"""What the rules about the whole network share."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..data.findings import amount
+from ..data.tables import Case, Row
+from ..network.network import Network
+from ..network.reach import Reach
+
+Pallets = NDArray[np.float64]  # by period and product
+
+
+class CheckContext:
+    def __init__(self, case: Case, network: Network) -> None:
+        self.case, self.network, self.reach = case, network, Reach(network)
+        self.products = list(network.products)
+        self.column = {product: column for column, product in enumerate(self.products)}
+        self.shape = len(network.periods), len(self.products)
+
+    def row(self, source: Hashable) -> Row:
+        return self.case.row(source)
+
+    def complete(self, *sheets: str) -> bool:
+        """Whether no row of these sheets was dropped, so that what they lack is really lacking."""
+        return not any(self.case[sheet].incomplete for sheet in sheets)
+
+    def by_place(self) -> dict[str, Pallets]:
+        return defaultdict(lambda: np.zeros(self.shape))
+
+    @cached_property
+    def demand(self) -> dict[str, Pallets]:
+        demand = self.by_place()
+        for order in self.network.orders:
+            demand[order.customer][order.period, self.column[order.product]] += order.quantity
+        return dict(demand)
+
+    @cached_property
+    def given(self) -> dict[str, Pallets]:
+        """Initial stock and goods in transit."""
+        given = self.by_place()
+        for (place, product), ends in self.network.stock_ends.items():
+            given[place][0, self.column[product]] += ends.initial
+        for place, product, period, pallets, _ in self.network.in_transit:
+            given[place][period, self.column[product]] += pallets
+        return dict(given)
+
+    def supply(self, *modes: str) -> dict[str, Pallets]:
+        """What is given, and what production in these modes can add."""
+        supply = self.by_place()
+        for place, pallets in self.given.items():
+            supply[place] += pallets
+        for run in self.network.runs:
+            if run.mode in modes:
+                supply[run.platform][run.period, [self.column[product] for product in run.products]] += run.quantity
+        return dict(supply)
+
+    @cached_property
+    def all_supply(self) -> dict[str, Pallets]:
+        return self.supply("fixed", "up_to", "all_or_nothing")
+
+    @cached_property
+    def supplied(self) -> set[str]:
+        """The products that exist somewhere, some time."""
+        return {self.products[column] for pallets in self.all_supply.values() for column in pallets.nonzero()[1]}
+
+    @cached_property
+    def earliest(self) -> dict[str, NDArray[np.float64]]:
+        """By platform and product: the first period in which it can be there. Infinite if never."""
+        earliest = {name: np.full(self.shape[1], np.inf) for name in self.network.platforms}
+        for name in earliest.keys() & self.all_supply.keys():
+            there = self.all_supply[name] > 0
+            earliest[name] = np.where(there.any(axis=0), there.argmax(axis=0), np.inf)
+        moves = [move for move in self.network.departures if move.arc.destination in earliest]
+        moves.sort(key=lambda move: move.period)
+        improved = True
+        while improved:
+            improved = False
+            for move in moves:
+                there = earliest[move.arc.destination]
+                sooner = (earliest[move.arc.origin] <= move.period) & (there > move.arrival)
+                if sooner.any():
+                    there[sooner], improved = move.arrival, True
+        return earliest
+
+
+def goods(case: Case, pallets: float, product: str | None = None) -> str:
+    """Such as `25 pallets of Lager`. A case with one product does not name it."""
+    text = f"{amount(pallets)} {case.setting('unit')}"
+    text = "1 pallet" if text == "1 pallets" else text
+    return f"{text} of {product}" if product and len(case["Products"]) > 1 else text
+
+
+def when(network: Network, period: int, word: str = "in") -> str:
+    """Such as ` in period 3`. A case with one period does not name it."""
+    return f" {word} period {network.periods[period]}" if len(network.periods) > 1 else ""

@@ -1,0 +1,19 @@
+"""Every finding code, in a module for each topic. Codes are stable: programs and filters depend on them."""
+
+from . import demand, dispatch, network, policy, reading, scenarios, solving
+
+SEVERITIES = ("error", "warning", "note")
+
+GROUPS = {  # by their headings in the docs
+    "Sheets and columns": reading.SHEETS,
+    "Cells": reading.CELLS,
+    "Rows": network.ROWS,
+    "The network": network.NETWORK,
+    "After solving": solving.OUTCOMES,
+    "Replenishment": solving.METHODS,
+    "Order history and clusters": demand.CODES,
+    "Policy and simulation": policy.CODES,
+    "Dispatch": dispatch.CODES,
+    "Scenarios, baseline and limits": scenarios.CODES,
+}
+CODES = {name: code for group in GROUPS.values() for name, code in group.items()}

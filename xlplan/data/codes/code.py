@@ -1,0 +1,9 @@
+"""What is declared about a finding code."""
+
+from typing import NamedTuple
+
+
+class Code(NamedTuple):
+    severity: str
+    meaning: str
+    remedy: str

@@ -1,0 +1,55 @@
+"""Finding codes about the rows of a network, and the network as a whole."""
+
+from .code import Code
+
+# fmt: off
+ROWS = {
+    "duplicate-row": Code("error", "Two rows describe the same thing.", "Merge them, or delete one."),
+    "similar-names": Code("warning", "Two listed names differ only in letter case.",
+                          "Merge them, or make the names more distinct."),
+    "name-clash": Code("error", "A platform and a customer have one name.", "Rename one."),
+    "wrong-kind": Code("error", "A place is used in a role that its kind does not allow.",
+                       "Name another place, or change the platform's kind."),
+    "minimum-above-maximum": Code("error", "A lower limit is above its upper limit.", "Correct one of them."),
+    "curve-order": Code("error", "A curve's ranges do not rise.", "Sort its rows, with the blank Up to last."),
+    "period-order": Code("warning", "Dated periods are not in time order.", "Sort the Periods sheet."),
+    "missing-product-data": Code("error", "A tariff or a container rule needs a figure that a product lacks.",
+                                 "Fill in the product's weight or pallets to a vehicle."),
+    "missing-level": Code("error", "A platform has levels, but none in some period.",
+                          "Offer a level in each period."),
+    "contradiction": Code("error", "Two values or settings cannot both hold.", "Change one of them."),
+    "ignored-setting": Code("warning", "A setting has no effect on this job or this data.",
+                            "Remove it, or add the data that it applies to."),
+    "ignored-value": Code("warning", "A value has no effect because of another one.",
+                          "Remove it, or change the other."),
+    "partial-override": Code("warning", "A dated or product row leaves blank what the general row gives.",
+                             "Repeat the value: the row replaces the general one whole."),
+}
+
+NETWORK = {
+    "no-demand": Code("warning", "Nothing is demanded. An error if Demand has no rows or the case is for "
+                      "another job.",
+                      "Fill in the Demand sheet."),
+    "no-arc": Code("error", "No arc reaches a customer with demand. A warning if its sales may be lost.",
+                   "Accept or correct the proposed arcs."),
+    "unreachable": Code("error", "A product cannot reach a customer, or not in time. A warning if the sale "
+                        "may be lost.", "Add an arc or stock, or shorten a lead time."),
+    "order-type-unserved": Code("error", "An order type can go neither directly nor from a depot.",
+                                "Add an arc from its main platform or from a distribution platform."),
+    "no-picking-route": Code("error", "Picking is wanted with no distribution platform on the way.",
+                             "Add an arc from a distribution platform."),
+    "no-container-platform": Code("error", "None of a sea customer's platforms loads containers.",
+                                  "Give one of them container capacity, or price the overflow."),
+    "supply-short": Code("error", "Demand up to some period exceeds stock plus production. A warning if "
+                         "the sales may be lost.", "Raise production or initial stock, or allow shortages."),
+    "stranded-production": Code("error", "Fixed production can be neither stored nor shipped.",
+                                "Lower it, make it up_to, or add storage or arcs."),
+    "initial-above-capacity": Code("warning", "Initial stock exceeds what the place may hold. An error if "
+                                   "the excess cannot leave in the first period.",
+                                   "Correct the stock, or raise the limit."),
+    "unused-row": Code("warning", "A row can play no part in any plan.", "Connect it, or delete it."),
+    "free-arc": Code("warning", "An arc has no cost.", "Give it a tariff, or type 0 to confirm."),
+    "free-shortage": Code("warning", "Shortages are allowed and cost nothing.", "Give a shortage cost."),
+    "unit-slip": Code("warning", "A value is far from its peers, as if in another unit.", "Check the unit."),
+}
+# fmt: on

@@ -1,0 +1,55 @@
+"""Finding codes about reading sheets and cells."""
+
+from .code import Code
+
+# fmt: off
+SHEETS = {
+    "missing-sheet": Code("error", "A sheet that the case needs is absent or has no rows.",
+                          "Add the sheet and fill it in."),
+    "unknown-sheet": Code("error", "A sheet holds an input table under a wrong name. A warning if the "
+                          "name is only similar.", "Rename the sheet."),
+    "duplicate-sheet": Code("error", "Two sheets have the same name but for case, spaces or dashes.",
+                            "Rename the one that is not the input."),
+    "ignored-sheet": Code("warning", "The job does not read this input sheet.",
+                          "Nothing, if it is kept for another job."),
+    "legacy-encoding": Code("warning", "A CSV file is not Unicode, so its code page was inferred.",
+                            "Check the accented names, or save the file as CSV UTF-8."),
+    "missing-header": Code("error", "No row of the sheet holds its column names.", "Add the header row."),
+    "missing-column": Code("error", "A required column is absent.", "Add the column."),
+    "unknown-column": Code("error", "A header is a misspelt column name. A warning if it is only similar.",
+                           "Correct the header, or give your own column a more distinct name."),
+    "duplicate-column": Code("error", "Two columns hold the same thing.", "Rename or delete one."),
+    "column-unit": Code("error", "A header names a unit or scale that the column does not use.",
+                        "Convert the values, and take the unit out of the header."),
+    "extra-column": Code("note", "A column is the analyst's own and is not read.", "Nothing."),
+    "unnamed-column": Code("warning", "Values stand under an empty header. An error in a CSV file whose "
+                           "rows are longer than its header.",
+                           "Name the column, or quote the values that hold the separator."),
+    "skipped-row": Code("note", "A totals, units or remark row is not read as data.", "Nothing."),
+    "assumed-measure": Code("warning", "Stock has periods across its columns and no Measure column, so "
+                            "the values are read as minimum stock.", "Add a Measure column."),
+}
+
+CELLS = {
+    "error-cell": Code("error", "A cell shows an error such as #N/A.", "Mend the formula or type a value."),
+    "uncalculated-formula": Code("error", "A formula has no stored value.",
+                                 "Open the workbook in Excel, recalculate and save."),
+    "missing-value": Code("error", "A required cell is blank.", "Fill it in, or delete the row."),
+    "not-a-number": Code("error", "A cell that needs a number holds something else.", "Type the number."),
+    "ambiguous-number": Code("error", "Text such as 1,234 has two readings and nothing settles which.",
+                             "Type it without a thousands separator, or with a fourth decimal."),
+    "mixed-currency": Code("error", "One column holds amounts in several currencies.",
+                           "Convert them to one."),
+    "out-of-range": Code("error", "A number is negative, too large, or not whole where it must be.",
+                         "Type a number in the column's range."),
+    "not-a-date": Code("error", "A cell that needs a date holds something else.", "Type it as 2027-03-31."),
+    "ambiguous-date": Code("error", "Text such as 03/04/2027 has two readings and nothing settles which.",
+                           "Type it as 2027-04-03."),
+    "unknown-choice": Code("error", "A value is not one of the column's choices.", "Pick a listed choice."),
+    "unknown-name": Code("error", "A name or period is not on the sheet that lists them.",
+                         "Correct it, or add it to that sheet."),
+    "unknown-setting": Code("error", "A setting is misspelt. A warning if it is like no known setting.",
+                            "Correct its name."),
+    "newer-format": Code("error", "A later xlplan made this workbook.", "Upgrade xlplan."),
+}
+# fmt: on

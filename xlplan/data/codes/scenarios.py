@@ -1,0 +1,27 @@
+"""Finding codes about scenarios, the baseline and limits."""
+
+from .code import Code
+
+# fmt: off
+CODES = {
+    "bad-scenario": Code("error", "A row of Scenarios cannot be carried out as it is written.",
+                         "Correct the cell, as the finding says."),
+    "bad-filter": Code("error", "A scenario's Where cannot be read.",
+                       "Write it as: from = Porto and unit cost > 5."),
+    "filter-matches-nothing": Code("error", "A row of Scenarios picks no rows, or only blank cells to multiply.",
+                                   "Correct its Where."),
+    "scenario-side-effect": Code("warning", "A row of Scenarios does more or less than it seems to.",
+                                 "Nothing, if that is meant."),
+    "unused-tag": Code("warning", "Rows are tagged for a scenario that does not include them.",
+                       "Add an include row to Scenarios, or empty the tag."),
+    "scenario-without-plan": Code("warning", "A scenario has no plan. The finding says why; the others are "
+                                  "still compared.", "Change the scenario, if it should be possible."),
+    "baseline-arc": Code("error", "A baseline flow has no arc to price it by. A warning if there are several.",
+                         "Add the arc, or correct the row; give its Mode."),
+    "baseline-differs": Code("warning", "The baseline delivers other quantities than are demanded, or ships "
+                             "goods that are not there, so the saving is not like for like.",
+                             "Complete the baseline, or use the demand and production of the same year."),
+    "missing-limit-data": Code("error", "A limit needs a distance, a CO2 factor or a weight that is not given. "
+                               "A warning if only some arcs lack the factor.", "Fill it in."),
+}
+# fmt: on

@@ -1,0 +1,63 @@
+"""Kinds of column, and whole columns, that several topics use."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..columns import Column
+
+PLAN_AND_DISPATCH = ("plan", "dispatch")
+PLACES = ("Platforms", "Customers")
+
+
+def cost(name: str, note: str, **more: Any) -> Column:
+    return Column(name, "number", note, unit="money", **more)
+
+
+def pallets(name: str, note: str, **more: Any) -> Column:
+    return Column(name, "number", note, unit="pallets", **more)
+
+
+def positive(name: str, note: str, **more: Any) -> Column:
+    return Column(name, "number", note, above_least=True, **more)
+
+
+def own(name: str, note: str) -> Column:
+    return Column(name, "text", note, required=True)
+
+
+def one_of(name: str, note: str, *sheets: str) -> Column:
+    return Column(name, "name", note, required=True, refers=sheets)
+
+
+def choice(name: str, note: str, *choices: str) -> Column:
+    return Column(name, "choice", note, choices=choices, default=choices[0])
+
+
+def flag(name: str, note: str, default: bool = False) -> Column:
+    return Column(name, "flag", note, default=default)
+
+
+def period(note: str = "Blank: each period. A row that names one replaces the blank row there.") -> Column:
+    return Column("period", "name", note, refers=("Periods",))
+
+
+PRODUCT = Column(
+    "product",
+    "name",
+    "Blank: each product. A row that names one replaces the blank row for it.",
+    refers=("Products",),
+)
+PALLETIZATION = Column(
+    "palletization",
+    "choice",
+    "Full pallets, or picked from them.",
+    choices=("full", "picking"),
+    default="full",
+    aliases=("palletisation",),
+)
+QUANTITY = pallets("quantity", "Pallets.", required=True, aliases=("qty",))
+
+SCENARIO_TAG = Column(
+    "scenario", "text", "A row with a name here is left out, until a scenario includes it. Blank: always in."
+)

@@ -1,0 +1,44 @@
+"""The sheets of scenarios, the baseline and limits."""
+
+from ..columns import Column, Sheet
+from .common import (
+    PALLETIZATION,
+    PLACES,
+    PRODUCT,
+    QUANTITY,
+    SCENARIO_TAG,
+    one_of,
+    own,
+    period,
+)
+
+# fmt: off
+SHEETS = (
+    Sheet("Scenarios", "Changes to the case, to be compared.", (
+        own("scenario", "The scenario's name. Its rows apply from the top down."),
+        own("sheet", "The sheet to change. To include tagged rows from every sheet: All."),
+        Column("where", "text", "The rows to change, such as: from = Porto and unit cost > 5. Blank: all."),
+        Column("column", "text", "The column to change."),
+        Column("change", "choice", "Include brings in the rows tagged in a Scenario column.", required=True,
+               choices=("set", "multiply", "add", "remove", "include")),
+        Column("value", "text", "The new value, factor or amount. A list, such as 1.1; 1.2, tries each."),
+    ), jobs=("compare",)),
+    Sheet("Baseline", "The plan that was actually run.", (
+        one_of("from", "The platform that sent.", "Platforms"),
+        one_of("to", "The platform or customer that received.", *PLACES),
+        Column("mode", "text", "Which of several parallel arcs it took."),
+        PRODUCT,
+        period("Of departure. Blank: each period. A row that names one replaces the blank row there."),
+        PALLETIZATION,
+        QUANTITY,
+    ), jobs=("compare",)),
+    Sheet("Limits", "Ceilings on a cost category or on CO2, and floors on service.", (
+        own("limit", "A cost category such as Shipping or Transfers; CO2; Fill rate; or Served within."),
+        period("Blank: all the periods together."),
+        Column("minimum", "number", "For service: the least share of demand, such as 95%."),
+        Column("maximum", "number", "For a cost, or for CO2 in kilograms: the most allowed."),
+        Column("distance", "number", "For Served within: the longest delivery that counts.", unit="km"),
+        SCENARIO_TAG,
+    ), key=("limit", "period", "distance")),
+)
+# fmt: on

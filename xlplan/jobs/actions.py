@@ -1,0 +1,130 @@
+"""The one table of actions. The command line and the ribbon are both made from it.
+
+A new job needs one entry here: its function, words and icon. It then has a command and a button.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from ..data.source import Source
+from . import Outcome, Request
+
+
+@dataclass(frozen=True)
+class Action:
+    name: str  # the command
+    label: str  # the button
+    tip: str
+    icon: str  # one of Office's own images
+    group: str  # of the ribbon
+    # solve: may run for minutes, and can be stopped. edit: quick. shell: each front end has its own way.
+    kind: Literal["solve", "edit", "shell"]
+    job: Callable[[Source, Request], Outcome] | None = None
+    tag: str = ""  # NAME.xlsx gives NAME.tag.xlsx
+
+    def run(self, source: Source, request: Request) -> Outcome:
+        assert self.job, "a front end runs this action itself"
+        return self.job(source, request)
+
+
+# Each job is imported on use, so that start-up stays quick.
+def _check(source: Source, request: Request) -> Outcome:
+    from .check import check
+
+    return check(source, request)
+
+
+def _fix(source: Source, request: Request) -> Outcome:
+    from .fix import fix
+
+    return fix(source, request)
+
+
+def _clear_marks(source: Source, request: Request) -> Outcome:
+    from .clear_marks import clear_marks
+
+    return clear_marks(source, request)
+
+
+def _demand(source: Source, request: Request) -> Outcome:
+    from .demand import demand
+
+    return demand(source, request)
+
+
+def _cluster(source: Source, request: Request) -> Outcome:
+    from .cluster import cluster
+
+    return cluster(source, request)
+
+
+def _plan(source: Source, request: Request) -> Outcome:
+    from .plan import plan
+
+    return plan(source, request)
+
+
+def _compare(source: Source, request: Request) -> Outcome:
+    from .compare import compare
+
+    return compare(source, request)
+
+
+def _policy(source: Source, request: Request) -> Outcome:
+    from .policy import policy
+
+    return policy(source, request)
+
+
+def _simulate(source: Source, request: Request) -> Outcome:
+    from .simulate import simulate
+
+    return simulate(source, request)
+
+
+def _dispatch(source: Source, request: Request) -> Outcome:
+    from .dispatch import dispatch
+
+    return dispatch(source, request)
+
+
+def _settings(source: Source, request: Request) -> Outcome:
+    from .settings import settings
+
+    return settings(source, request)
+
+
+# fmt: off
+ACTIONS = {action.name: action for action in (
+    Action("new", "New", "Start a workbook from a template or a worked example.", "FileNew", "Workbook", "shell"),
+    Action("convert", "Export", "Save the case as CSV files or plain values, or its model for another solver.",
+           "FileSaveAs", "Workbook", "shell"),
+    Action("check", "Check", "Find the problems in the data, and suggest corrections.",
+           "DataValidation", "Data", "edit", _check, "checked"),
+    Action("fix", "Apply Fixes", "Apply the certain fixes, and those accepted on the Findings sheet.",
+           "AcceptInvitation", "Data", "edit", _fix, "fixed"),
+    Action("clear-marks", "Clear Marks", "Remove the colours and the findings of the last check.",
+           "ClearFormatting", "Data", "edit", _clear_marks, "cleared"),
+    Action("demand", "Demand by Order Type", "Split the forecast into order types, as the order history had them.",
+           "PivotTableInsert", "Prepare", "edit", _demand, "demand"),
+    Action("cluster", "Cluster", "Merge similar products and nearby customers into a smaller case.",
+           "ObjectsGroup", "Prepare", "edit", _cluster, "cluster"),
+    Action("plan", "Plan", "Make the cheapest distribution plan, and add its reports.",
+           "MacroPlay", "Solve", "solve", _plan, "plan"),
+    Action("compare", "Compare", "Plan each scenario, and set the plans beside each other and the baseline.",
+           "WhatIfAnalysisMenu", "Solve", "solve", _compare, "plan"),
+    Action("policy", "Policy", "Choose delivery cycles and safety stocks for a band of demand.",
+           "Recurrence", "Solve", "solve", _policy, "plan"),
+    Action("simulate", "Simulate", "Plan again in each period, against actual demand.",
+           "ChartTypeLineInsertGallery", "Solve", "solve", _simulate, "plan"),
+    Action("dispatch", "Dispatch", "Plan each day's vehicles and the storage at terminals.",
+           "OpenAttachedCalendar", "Solve", "solve", _dispatch, "plan"),
+    Action("stop", "Stop", "Stop solving, and keep the best plan so far.", "CancelRequest", "Solve", "shell"),
+    Action("settings", "Settings", "Show the time limit, the gap and the other settings.",
+           "PropertySheet", "Options", "edit", _settings),
+    Action("help", "Help", "Show how to use xlplan.", "Help", "Options", "shell"),
+)}
+# fmt: on

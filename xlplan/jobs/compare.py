@@ -1,0 +1,156 @@
+"""Comparing: the base case, each scenario and the baseline, solved at the same time."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+from ..data.findings import Finding, condense, count, has_errors
+from ..data.schema import METHODS
+from ..data.source import Source
+from ..data.tables import Case
+from ..methods.choice import PlanTask
+from ..methods.task import Attempt
+from ..methods.verdict import Verdict, judge
+from ..network.network import Network
+from ..network.plan import Plan
+from ..reports.book import named
+from ..reports.comparison import Comparison
+from ..reports.findings_sheet import findings_sheet
+from ..reports.outline import BASE_NAME, Outline
+from ..reports.sheet import Report, Table, Trends
+from ..result import Result
+from ..scenarios.applying import applied
+from ..scenarios.cases import scenarios_called
+from ..scenarios.checks import in_scenario, is_faulty
+from ..scenarios.inputs import Scenario
+from . import Outcome, Request
+from .plan import reports_of, result_of
+from .shared.baseline import PricedBaseline
+from .shared.bottlenecks import pricing_time
+from .shared.parallel import SideBySide
+from .shared.solving import Solving, given_options
+from .shared.validation import check_case
+
+_MOST_TOLD = 15  # scenarios in the message; the rest are on the sheet
+
+
+def compare(source: Source, request: Request) -> Outcome:
+    job = Solving(source, replace(request, scenario=None), "compare")
+    if job.network is None or is_faulty(job.findings):
+        return job.without_plan("invalid")
+    scenarios = scenarios_called(job.case, request.scenario)
+    if job.invalid and not scenarios:  # a scenario may be the very remedy for an impossible base case
+        return job.without_plan("invalid")
+    return _Comparing(job, job.network, scenarios).outcome()
+
+
+class _Comparing:
+    def __init__(self, job: Solving, network: Network, scenarios: list[Scenario]) -> None:
+        self.job, self.network, self.scenarios = job, network, scenarios
+        self.baseline = PricedBaseline(job.case, network) if len(job.case["Baseline"]) else None
+        self.attempt, self.verdict = Attempt(), Verdict("invalid")  # of the base case
+        self.base = Outline(BASE_NAME, Result("invalid"))
+        self.outlines: dict[str, Outline] = {}
+        self.reasons: dict[str, list[Finding]] = {}  # why a scenario that passed the checks has no plan
+        job.checking_seconds /= 1 + len(scenarios)  # the time for the reports goes by the size of one case
+        deadline = (end := job.deadline()) and end - pricing_time(job, network)
+        self.solves = SideBySide(job, bool(self.baseline) + 1 + len(scenarios), deadline)
+
+    def outcome(self) -> Outcome:
+        job, baseline = self.job, self.baseline
+        first = [partial(baseline.price, self.solves.solve)] if baseline else []
+        self.solves.run([*first, self._plan_base, *(partial(self._plan_scenario, one) for one in self.scenarios)])
+        if baseline and baseline.plan and not (job.invalid or baseline.breaches):
+            self._take_if_cheaper(baseline.plan, baseline.outline)
+        base, outlines = self.base, [self.outlines[one.name] for one in self.scenarios]
+        result = replace(base.result, seconds=job.elapsed(), notes=[*base.result.notes, *self._notes(outlines)])
+        later = [found for one in self.scenarios for found in self.reasons.get(one.name, [])]
+        result.findings = condense([*result.findings, *job.findings, *later, *(baseline.findings if baseline else ())])
+        result.details = result.details | {
+            "scenarios": [one.to_dict(base) for one in outlines],
+            "baseline": baseline and baseline.to_dict(base),
+        }
+        if all(one.total is None for one in (base, *outlines)):
+            job.findings = []
+            facts = {"method": result.method, "notes": result.notes, "details": result.details}
+            return job.without_plan(result.status, result.findings, **facts)
+        if not job.request.writes:
+            return Outcome(result, None, job.case)
+        return job.with_reports(result, self._reports(result, outlines))
+
+    def _task(self, case: Case, network: Network) -> PlanTask:
+        solver, gap, method = case.setting("solver"), case.setting("gap"), case.setting("method")
+        method = method if method in METHODS["compare"] else "auto"
+        return PlanTask(network, solver, gap, None, method, case.settings, cores=self.solves.cores_each)
+
+    def _solve(self, case: Case, network: Network) -> tuple[Result, Attempt, Verdict]:
+        task = self._task(case, network)
+        attempt = self.solves.solve(task)
+        verdict = judge(task, attempt)
+        return result_of(self.job, case, task, attempt, verdict), attempt, verdict
+
+    def _plan_base(self) -> None:
+        if self.job.invalid:
+            self.solves.skip()
+            self.base.result.findings = [found for found in self.job.findings if found.severity == "error"]
+            self.job.findings = [found for found in self.job.findings if found.severity != "error"]
+            return
+        result, self.attempt, self.verdict = self._solve(self.job.case, self.network)
+        self.base = Outline.of(BASE_NAME, result, self.verdict.ledger)
+
+    def _take_if_cheaper(self, plan: Plan, baseline: Outline) -> None:
+        """A search that was cut short may end above a baseline that keeps every rule, and is thus a plan too."""
+        if self.base.total is not None and (baseline.difference(self.base) or 0) >= 0:
+            return
+        routed = replace(plan, direct=self.verdict.plan.direct if self.verdict.plan else set())
+        task, attempt = self._task(self.job.case, self.network), replace(self.attempt, plans=[routed], extras={})
+        if (verdict := judge(task, attempt)).ledger:
+            result = result_of(self.job, self.job.case, task, attempt, verdict)
+            result.notes.append("The search found nothing cheaper than the baseline's flows, so they are the plan.")
+            self.attempt, self.verdict, self.base = attempt, verdict, Outline.of(BASE_NAME, result, verdict.ledger)
+
+    def _plan_scenario(self, scenario: Scenario) -> None:
+        case, _ = applied(self.job.case.as_read, scenario)
+        for name, value in given_options(self.job.request, "compare").items():
+            case.settings[name] = value
+            case.setting_rows.pop(name, None)
+        findings, network = check_case(case, "compare")
+        if network is None or has_errors(findings):
+            self.solves.skip()
+            errors = [found for found in findings if found.severity == "error"]
+            self.outlines[scenario.name] = Outline(scenario.name, Result("infeasible", findings=errors))
+            return
+        result, _, verdict = self._solve(case, network)
+        result._ledger = None  # a sweep's whole plans would fill the memory
+        self.outlines[scenario.name] = Outline.of(scenario.name, result, verdict.ledger)
+        self.reasons[scenario.name] = [in_scenario(scenario, found) for found in result.findings[:1]]
+
+    def _notes(self, outlines: list[Outline]) -> list[str]:
+        notes = []
+        for one in outlines[:_MOST_TOLD]:
+            cost = "no plan." if one.total is None else f"{one.total:,.2f}."
+            notes.append(f"{one.name}: {cost} {one.verdict(self.base)}".strip())
+        if len(outlines) > _MOST_TOLD:
+            notes.append(f"{count(len(outlines) - _MOST_TOLD, 'more scenario')}: see the Comparison sheet.")
+        if self.baseline:
+            notes.append(self.baseline.in_words(self.base))
+        elif not outlines:
+            notes.append("There is nothing to compare the plan with. Add a Scenarios or a Baseline sheet.")
+        return notes
+
+    def _reports(self, result: Result, outlines: list[Outline]) -> list[Report]:
+        job, baseline = self.job, self.baseline
+        currency, unit = job.case.setting("currency") or "", job.case.setting("unit")
+        own: list[Table | Trends] = []
+        if outlines or baseline:
+            own += Comparison(self.base, outlines, baseline.outline if baseline else None, currency, unit).reports()
+        if baseline:
+            own += baseline.reports(self.verdict.ledger, self.verdict.plan)
+        own = [report for report in own if (report.lines if isinstance(report, Table) else report.charts)]
+        if self.verdict.ledger is None:
+            logs = [findings_sheet(result.findings, job.source.sheet_names), job.logs(result)[-1]]
+            return [part for report in (*own, *logs) for part in named(report, job.source)]
+        reports = reports_of(job, result, self.attempt, self.verdict, own)
+        titles = tuple(report.title for report in own)
+        return sorted(reports, key=lambda report: not report.title.startswith(titles))

@@ -1,0 +1,92 @@
+"""Cells in, the bytes of files out."""
+
+from __future__ import annotations
+
+import re
+import tempfile
+import time
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ...bulk import in_bulk
+from ...checks.options import legacy_encodings
+from ...data.findings import count, has_errors, listing
+from ...data.parse import parse
+from ...data.source import Source
+from ...errors import XlplanError
+from ...reports.values_book import fits_a_workbook, values_book
+from ...result import Result
+from ...scenarios.cases import scenario_case
+from .. import Request
+from ..shared.validation import check_case
+from . import MODELS
+from .cells import portable
+from .csv_files import csv_files
+from .proof import hidden_errors
+
+
+@dataclass
+class Converted:
+    result: Result
+    files: dict[str, bytes] = field(default_factory=dict)  # one file, those of a CSV folder, or none
+
+
+@in_bulk()
+def convert(source: Source, request: Request, form: str) -> Converted:
+    converted = _model(source, request, form) if form in MODELS else _data(source, form)
+    converted.result.seconds = round(time.time() - request.started, 2)
+    return converted
+
+
+def _model(source: Source, request: Request, form: str) -> Converted:
+    from ...network.model import state_model
+    from ...network.model.names import write_model
+
+    case = scenario_case(source, "plan", request.scenario)
+    if case.job != "plan":
+        raise XlplanError(f"{source.name} has requests but no demand, and only the model of a plan can be exported.")
+    for name in ("method", "solver"):  # the file is for a solver elsewhere
+        case.settings.pop(name, None)
+        case.setting_rows.pop(name, None)
+    findings, network = check_case(case, "plan")
+    if network is None or has_errors(findings):
+        return Converted(Result("invalid", findings=findings))
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        write_model(state_model(network), path := Path(folder, f"model.{form}"))
+        return Converted(Result("ok", findings=findings), {path.name: path.read_bytes()})
+
+
+def _data(source: Source, form: str) -> Converted:
+    case = parse(source).as_read
+    originals = [grid for grid in source.grids if grid.name not in source.own]
+    grids = [portable(grid, case, unmerge=form == "csv") for grid in originals]
+    if not grids:
+        raise XlplanError(f"{source.name} holds only reports. Convert the workbook that has the data.")
+    if form == "csv":
+        book, files = "", csv_files(grids)
+    else:
+        book = "case.xlsx"
+        files = {book: _workbook(Source(source.name, grids, [grid.name for grid in grids]))}
+    if hidden := hidden_errors(case, grids, files, book):
+        note = f"Nothing was saved: as {form}, these cells would be read without complaint, perhaps wrongly."
+        return Converted(Result("invalid", findings=hidden, notes=[note]))
+    notes = []
+    if formulas := sum(len(grid.formulas) for grid in originals):
+        notes.append(f"The copy holds the values of {count(formulas, 'formula')}.")
+    if left := [name for name in source.sheet_names if name not in {grid.name for grid in grids}]:
+        notes.append(f"Sheets that hold no input were left out: {listing(left)}.")
+    if has_errors(case.findings):
+        notes.append("The data has errors, and so has the copy. xlplan check lists them.")
+    return Converted(Result("ok", findings=list(legacy_encodings(case)), notes=notes), files)
+
+
+def _workbook(source: Source) -> bytes:
+    uses = Counter(name.casefold() for name in source.sheet_names)
+    for name in source.sheet_names:
+        if uses[name.casefold()] > 1 or not re.fullmatch(r"(?!')[^\[\]:*?/\\]{1,31}(?<!')", name):
+            rule = "of its own, of at most 31 characters and without []:*?/\\"
+            raise XlplanError(f'"{name}" cannot name a sheet. Give the file a name {rule}.')
+    if not fits_a_workbook(source):
+        raise XlplanError(f"A table of {source.name} has more rows than a sheet holds. Keep the case as CSV files.")
+    return values_book(source, parse(source))

@@ -1,0 +1,83 @@
+"""Dispatching a workbook: check, solve, audit, report."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..data.findings import Finding, count, finding, listing
+from ..data.source import Source
+from ..dispatch.audit import Ledger, audit
+from ..dispatch.checks import more_vehicles
+from ..dispatch.inputs import Reading
+from ..dispatch.instance import Instance
+from ..dispatch.task import DispatchTask, Windows
+from ..methods.task import Attempt
+from ..progress import relative_gap
+from ..reports.dispatch import Comparison, DispatchReports
+from ..result import Result
+from . import Outcome, Request
+from .shared.solving import Solving
+
+_NOISE = 1e-6  # of the total cost
+
+
+def dispatch(source: Source, request: Request) -> Outcome:
+    job = Solving(source, request, "dispatch")
+    if job.invalid:
+        return job.without_plan("invalid")
+    case, instance = job.case, Reading(job.case).instance
+    windows = Windows(*map(case.setting, ("detailed_days", "look_ahead_days", "later_days")))
+    attempt = job.run(DispatchTask(instance, job.solver, job.gap, job.deadline(), job.method, windows))
+    if attempt.status == "infeasible":
+        return job.without_plan("infeasible", [_impossible(job, instance, attempt)], method=job.method)
+    ledgers = [audit(instance, plan) for plan in reversed(attempt.plans)]
+    if not (ledger := next((ledger for ledger in ledgers if not ledger.breaches), None)):
+        why = job.none_found(ledgers[0].breaches[0] if ledgers else "")
+        return job.without_plan("no_plan", [why], method=job.method, lower_bound=attempt.bound)
+    result, comparison = _result(job, ledger, attempt), _comparison(instance, attempt)
+    plain, currency = comparison.plain, case.setting("currency") or ""
+    result.details["cost_without_terminal"] = plain and plain.total
+    result.details["saving"] = plain and round(plain.total - ledger.total, 6)
+    result.details["saving_proven"] = comparison.proven
+    result.notes += [comparison.words(ledger, currency)] * bool(instance.terminals)
+    if not request.writes:
+        return Outcome(result, None, case)
+    job.show("Writing the reports", ledger.total, result.lower_bound)
+    name = source.name if source.grids[0].separator else source.name.rsplit(".", 1)[0]
+    title = f"Dispatch plan: {name}" + (f", scenario {request.scenario}" if request.scenario else "")
+    reports = DispatchReports(ledger, comparison, result, currency)
+    return job.with_reports(result, reports.all(source, title, job.stopped, job.logs(result)))
+
+
+def _result(job: Solving, ledger: Ledger, attempt: Attempt) -> Result:
+    total, noise = ledger.total, _NOISE * (1 + ledger.total)
+    bound: float | None = round(attempt.bound or 0.0, 6)  # no cost is negative
+    if bound and bound > total - noise:
+        bound = total if bound < total + noise else None  # one above the cost of a real plan proves nothing
+    gap = relative_gap(total, bound)
+    status = "optimal" if gap is not None and gap <= job.gap + _NOISE else "feasible"
+    notes = [attempt.failure] if attempt.failure else []
+    return Result(
+        status, total, bound, gap, job.method, job.elapsed(), ledger.costs, findings=job.findings, notes=notes
+    )
+
+
+def _comparison(instance: Instance, attempt: Attempt) -> Comparison:
+    plan, proven = attempt.extras.get("without_storage", (None, False))
+    if plan is None:
+        return Comparison(None, proven)
+    plain = audit(replace(instance, storing=False), plan)
+    return Comparison() if plain.breaches else Comparison(plain, proven)
+
+
+def _impossible(job: Solving, instance: Instance, attempt: Attempt) -> Finding:
+    if not (short := attempt.extras.get("short")):
+        message = "No plan exists: the vehicles cannot make every delivery on its day."
+        return finding("no-plan-exists", job.case["Vehicles"].header_spot(), message, "Add vehicles or routes.")
+    largest = max((vehicle for vehicle in instance.vehicles if vehicle.fleet), key=lambda vehicle: vehicle.capacity)
+    days = listing([f"day {instance.days[day]} lacks {count(short[day], 'vehicle')}" for day in sorted(short)])
+    otherwise = "allow more stops or routes, or move a request to another day"
+    found = more_vehicles(
+        "no-plan-exists", job.case, largest, max(short.values()), f"No plan exists: {days}.", otherwise
+    )
+    return replace(found, fix=found.fix and replace(found.fix, from_solve=True))

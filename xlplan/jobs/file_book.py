@@ -1,0 +1,196 @@
+"""A case on disk: running an action on it, and saving what the action changed."""
+
+from __future__ import annotations
+
+import contextlib
+import shutil
+import zipfile
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+
+from ..books import formats
+from ..books.csv_folder import CsvFile, read_folder
+from ..books.ooxml import COMMENT, apply_changes
+from ..books.ooxml.worksheet import MAX_ROWS
+from ..books.paths import LONGEST, reachable, resolved, too_long_for_excel
+from ..books.read_workbook import read_workbook
+from ..books.retry import patiently
+from ..books.save import check_name, check_replaceable, draft_folder, write_atomically, write_or_rescue
+from ..data.parse import parse
+from ..data.schema import sheet_called
+from ..data.schema.demand import HISTORY, MAPPINGS
+from ..data.sheets import RUNS
+from ..data.source import Changes, Source
+from ..errors import XlplanError
+from ..reports.values_book import values_book
+from ..result import Result
+from . import Outcome, Request
+from .actions import Action
+
+
+class FileBook:
+    def __init__(self, path: Path) -> None:
+        self.path = path = reachable(path)
+        self._files: list[CsvFile] = []
+        self._data = b""
+        if path.is_dir():
+            self.path = resolved(path) if path.name in ("", "..") else path
+            self.source, self._files = read_folder(path)
+        else:
+            self._data = formats.read_bytes(path)
+            self.source = read_workbook(path, self._data)
+        self._editable = bool(self._data) and path.suffix.lower() in formats.EDITABLE
+
+    def writes_folder(self, action: Action, request: Request) -> bool:
+        return bool(self._files) and action.name == "fix" and not request.mark
+
+    def default_output(self, action: Action, request: Request) -> Path:
+        stem = f"{self.path.name if self._files else self.path.stem}.{action.tag}"
+        if not self.writes_folder(action, request):
+            return self.path.with_name(stem + self._suffix(action))
+        folders = (self.path.with_name(f"{stem}{number if number > 1 else ''}") for number in count(1))
+        return next(folder for folder in folders if not folder.exists())
+
+    def run(self, action: Action, request: Request, output: Path | None) -> Result:
+        """Saves to `output`, which may be the case's own path. None saves nothing."""
+        request = replace(request, writes=output is not None)
+        if output is None:
+            return action.run(self.source, request).result
+        check_name(output)
+        output = reachable(output)
+        as_folder = self.writes_folder(action, request) and output.suffix.lower() != ".xlsx"
+        if not as_folder:
+            self._check_output(output, self._suffix(action))
+        in_place = output.exists() and output.samefile(self.path)
+        by_default = output == reachable(self.default_output(action, request))
+        if action.kind == "solve" and not in_place:
+            earlier = _sheets_in(output, RUNS)
+            request.earlier_runs = [grid for grid in earlier.grids if grid.name in earlier.own]
+        if action.name == "cluster" and in_place:
+            raise XlplanError("The smaller case would replace the detailed one. Save it under another name.")
+        outcome = action.run(self._with_mapping(output) if action.name == "cluster" else self.source, request)
+        if action.name == "fix" and not (outcome.changes or in_place or by_default):
+            outcome.changes = Changes()  # a script that names the copy goes on to use it
+        if outcome.changes and as_folder:
+            self._save_folder(outcome.changes, output, in_place)
+            outcome.result.output = str(output)
+        elif outcome.changes:
+            self._save_book(outcome, outcome.changes, output, in_place, by_default)
+        return outcome.result
+
+    def _with_mapping(self, output: Path) -> Source:
+        """Where the case has no mapping, the one in the last result counts: the analyst may have edited it."""
+        present = {spec.name for name in self.source.sheet_names if (spec := sheet_called(name))}
+        wanted = (name for name in MAPPINGS if name not in present)
+        grids = [grid for name in wanted for grid in _sheets_in(output, name).grids if grid.name == name]
+        return replace(self.source, grids=[*self.source.grids, *grids])
+
+    def _suffix(self, action: Action) -> str:
+        # An .xlsx file cannot hold macros, so a copy of an .xlsm stays one.
+        return self.path.suffix.lower() if self._editable and action.name != "cluster" else ".xlsx"
+
+    def _check_output(self, output: Path, suffix: str) -> None:
+        """Before the work, so that a wrong name does not waste a long solve."""
+        if output.exists() and output.samefile(self.path) and not self._editable:
+            raise XlplanError(f"Only .xlsx and .xlsm files can be changed in place. Let {self.path.name} have a copy.")
+        if output.suffix.lower() != suffix:
+            raise XlplanError(f"The result is an {suffix} workbook, so {output.name} must end in {suffix}.")
+
+    def _save_book(self, outcome: Outcome, changes: Changes, output: Path, in_place: bool, by_default: bool) -> None:
+        notes = outcome.result.notes
+        if in_place and _bytes_now(self.path) != self._data:
+            output = _free_path(output, "result")
+            notes.append(f"{self.path.name} changed during the run, so it was left alone.")
+        try:
+            data = changes.new_book or apply_changes(self._base(outcome), changes)
+        except XlplanError as error:
+            if not changes.reports or changes.alter_inputs:
+                raise
+            data, output = changes.reports, _free_path(output.with_suffix(".xlsx"), "reports")
+            notes.append(f"{error} The reports were saved on their own instead.")
+        if by_default and output.is_file() and not _untouched(output):
+            # The analyst has worked in the last result. It is theirs now.
+            try:
+                patiently(shutil.copyfile, output, kept := _free_path(output, "earlier"))
+                with contextlib.suppress(OSError):  # some network drives keep no dates or permissions
+                    shutil.copystat(output, kept)
+                notes.append(f"{output.name} had been edited, so that version is kept as {kept.name}.")
+            except OSError:
+                notes.append(f"{output.name} may have been edited and could not be copied, so it was left alone.")
+                output = _free_path(output, "result")
+        with contextlib.suppress(OSError):
+            output.parent.mkdir(parents=True, exist_ok=True)
+        saved, message = write_or_rescue(output, data)
+        outcome.result.output = str(saved)
+        notes += [message] if message else []
+        if too_long_for_excel(saved):
+            notes.append(f"Excel opens no path of over {LONGEST} characters. Move {saved.name} to a shorter one.")
+
+    def _base(self, outcome: Outcome) -> bytes:
+        if self._editable:
+            return self._data
+        too_long = [grid.name for grid in self.source.grids if len(grid.rows) > MAX_ROWS]
+        if too_long == [HISTORY]:  # which no plan needs
+            outcome.result.notes.append(f"{HISTORY} has more rows than a sheet holds, so the copy is without it.")
+        elif too_long:
+            raise XlplanError("An input table has more rows than a sheet holds.")
+        if self._data:
+            outcome.result.notes.append(f"The copy holds the values of {self.path.name}, without formulas or formats.")
+        fitting = replace(self.source, grids=[grid for grid in self.source.grids if grid.name not in too_long])
+        return values_book(fitting, outcome.case or parse(self.source))
+
+    def _save_folder(self, changes: Changes, output: Path, in_place: bool) -> None:
+        new_names = {rename.old: rename.new for rename in changes.renames}
+        try:
+            if not in_place:
+                if resolved(self.path) in resolved(output).parents:
+                    raise XlplanError(f"{output} lies inside the case. Name a folder beside it.")
+                if output.exists() and any(output.iterdir()):
+                    raise XlplanError(f"{output} already holds files. Delete it, or name another folder with -o.")
+                output.parent.mkdir(parents=True, exist_ok=True)
+            else:
+                changed = {edit.sheet for edit in changes.edits} | new_names.keys()
+                check_replaceable(file.path for file in self._files if file.grid.name in changed)
+            with contextlib.nullcontext(output) if in_place else draft_folder(output.parent) as folder:
+                if not in_place:
+                    for path in (path for path in self.path.iterdir() if path.is_file()):
+                        patiently(shutil.copyfile, path, folder / path.name)
+                for file in self._files:
+                    path = folder / file.path.name
+                    if edits := [edit for edit in changes.edits if edit.sheet == file.grid.name]:
+                        write_atomically(path, file.edited(edits))
+                    if file.grid.name in new_names:
+                        patiently(path.rename, path.with_stem(new_names[file.grid.name]))
+                if not in_place:
+                    with contextlib.suppress(FileNotFoundError):
+                        output.rmdir()
+                    patiently(folder.rename, output)
+        except OSError as error:
+            raise XlplanError(f"{output} could not be written ({error.strerror}). Name another folder.") from None
+
+
+def _bytes_now(path: Path) -> bytes | None:
+    with contextlib.suppress(OSError):
+        return patiently(path.read_bytes)
+    return None
+
+
+def _sheets_in(path: Path, start: str) -> Source:
+    """Of an earlier result, if there is one: the sheets whose names start so."""
+    try:
+        return read_workbook(path, formats.read_bytes(path), only=start)
+    except XlplanError:
+        return Source(path.name, [], [])
+
+
+def _untouched(path: Path) -> bool:
+    """Whether xlplan was the last to save it: other programs drop the archive's comment."""
+    with contextlib.suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+        return archive.comment == COMMENT
+    return False
+
+
+def _free_path(path: Path, tag: str) -> Path:
+    names = (path.with_name(f"{path.stem}.{tag}{number or ''}{path.suffix}") for number in range(10_000))
+    return next(name for name in names if not name.exists())

@@ -1,0 +1,77 @@
+"""Applying the fixes that a check proposed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ..data.cells import Edit, Grid, Rename, Value, reference, show
+from ..data.findings import Finding, Fix
+from ..data.sheets import FINDINGS
+from ..data.source import Changes, Source
+from ..reports.findings_sheet import decisions, recorded_edits, ticket
+from . import Outcome, Request
+from .check import check
+
+
+def fix(source: Source, request: Request) -> Outcome:
+    """Apply the certain fixes and the accepted ones. The result describes the data as it then stands."""
+    before = check(source, replace(request, mark=False))
+    grids = {grid.name: grid for grid in source.grids}
+    edits: dict[tuple[str, int, int], Edit] = {}
+    renames: list[Rename] = []
+    notes = []
+    for chosen in _chosen_fixes(source, before.result.findings):
+        cells = {(edit.sheet, edit.row, edit.column): edit for edit in chosen.edits}
+        if formulas := [edit for edit in chosen.edits if (edit.row, edit.column) in grids[edit.sheet].formulas]:
+            notes.append(f"{reference(formulas[0].sheet, formulas[0].cell)} holds a formula, so it was left to you.")
+        elif all(edits.get(cell, edit).new == edit.new for cell, edit in cells.items()):
+            edits |= cells
+            renames += [chosen.rename] if chosen.rename else []
+    changes = Changes(list(edits.values()), renames)
+    after = check(_changed(source, changes), request) if edits or renames or request.mark else before
+    after.result.fixes = [
+        *({"sheet": r.old, "cell": None, "old": r.old, "new": r.new} for r in renames),
+        *(
+            {"sheet": e.sheet, "cell": e.cell, "old": _plain(grids[e.sheet].at(e.row, e.column)), "new": e.new}
+            for e in changes.edits
+        ),
+    ]
+    after.result.notes = notes + ([] if after.result.fixes else ["There was no certain or accepted fix to apply."])
+    if after.changes:
+        changes.marks, changes.reports = after.changes.marks, after.changes.reports
+    return Outcome(after.result, changes if after.result.fixes or request.mark else None, before.case)
+
+
+def _plain(value: Value) -> None | float | str:
+    return value if isinstance(value, float | int) else show(value) or None
+
+
+def _chosen_fixes(source: Source, findings: list[Finding]) -> Iterator[Fix]:
+    listed = [grid for grid in source.grids if grid.name in source.own and grid.name.startswith(FINDINGS)]
+    decided = {text: accepted for grid in listed for text, accepted in decisions(grid).items()}
+    for proposed in (found.fix for found in findings if found.fix):
+        if decided.pop(ticket(proposed), proposed.certain):
+            yield proposed
+    # Advice on an impossible case comes from a solve, so a check does not find it again. It holds while
+    # its cells still have the values that it saw.
+    inputs = {grid.name: grid for grid in source.grids if grid.name not in source.own}
+    for text in (text for text, accepted in decided.items() if accepted):
+        edits = recorded_edits(text)
+        if edits and all(e.sheet in inputs and show(inputs[e.sheet].at(e.row, e.column)) == e.old for e in edits):
+            yield Fix(tuple(edits))
+
+
+def _changed(source: Source, changes: Changes) -> Source:
+    new_names = {rename.old: rename.new for rename in changes.renames}
+
+    def edited(grid: Grid) -> Grid:
+        rows = list(grid.rows)
+        for edit in (edit for edit in changes.edits if edit.sheet == grid.name):
+            rows += [[] for _ in range(edit.row + 1 - len(rows))]
+            row = rows[edit.row] = rows[edit.row] + [None] * (edit.column + 1 - len(rows[edit.row]))
+            row[edit.column] = edit.new
+        return replace(grid, name=new_names.get(grid.name, grid.name), rows=rows)
+
+    names = [new_names.get(name, name) for name in source.sheet_names]
+    return replace(source, grids=[edited(grid) for grid in source.grids], sheet_names=names)

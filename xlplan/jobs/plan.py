@@ -1,0 +1,87 @@
+"""Planning a workbook: check, solve, audit, report."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ..checks.advice import explain
+from ..data.findings import amount
+from ..data.source import Source
+from ..data.tables import Case
+from ..methods.choice import PlanTask
+from ..methods.task import Attempt
+from ..methods.verdict import Verdict, judge
+from ..network.audit.limits import co2_is_partial, total_co2
+from ..network.capacities import full_capacities
+from ..progress import relative_gap
+from ..reports.book import plan_reports
+from ..reports.bottlenecks import bottlenecks, limit_report
+from ..reports.emissions import emissions_report
+from ..reports.figures import Figures
+from ..reports.sheet import Report, Summary, Table, Trends
+from ..result import Result
+from . import Outcome, Request
+from .shared.bottlenecks import prices_of, pricing_time
+from .shared.earlier_plan import earlier_levels
+from .shared.solving import Solving
+
+
+def plan(source: Source, request: Request) -> Outcome:
+    job = Solving(source, request, "plan")
+    case, network = job.case, job.network
+    if network is None or job.invalid:
+        return job.without_plan("invalid")
+    deadline = (end := job.deadline()) and end - pricing_time(job, network)
+    task = PlanTask(network, job.solver, job.gap, deadline, job.method, case.settings, cores=request.cores)
+    task.levels = earlier_levels(source, network.periods)
+    attempt = job.run(task)
+    job.show("Auditing the plan" if attempt.plans else attempt.phase)
+    verdict = judge(task, attempt)
+    result = result_of(job, case, task, attempt, verdict)
+    if verdict.ledger is None:
+        facts = {"method": result.method, "lower_bound": result.lower_bound, "notes": result.notes}
+        return job.without_plan(result.status, result.findings, **facts)
+    result.findings = job.findings
+    if not request.writes:
+        return Outcome(result, None, case)
+    return job.with_reports(result, reports_of(job, result, attempt, verdict))
+
+
+def result_of(job: Solving, case: Case, task: PlanTask, attempt: Attempt, verdict: Verdict) -> Result:
+    """Its findings are only those that say why there is no plan."""
+    result = Result(verdict.status, None, verdict.bound, None, attempt.method or task.method, job.elapsed())
+    result.notes = [attempt.failure] if attempt.failure else []
+    if ledger := verdict.ledger:
+        result.total_cost, result.costs, result._ledger = ledger.total, ledger.costs, ledger
+        result.gap = relative_gap(result.total_cost, verdict.bound)
+        if (co2 := total_co2(ledger)) is not None:
+            result.details["co2"] = co2
+            partly = ", without the flows that lack data for it" if co2_is_partial(ledger) else ""
+            result.notes.append(f"CO2 from transport: {amount(co2)} kg{partly}.")
+    elif verdict.status == "infeasible":
+        result.findings = explain(case, task.network, attempt.symptoms, attempt.remedy)
+    elif not attempt.failure:
+        result.findings = [job.none_found(verdict.breach)]
+    return result
+
+
+def reports_of(
+    job: Solving, result: Result, attempt: Attempt, verdict: Verdict, more: Sequence[Table | Trends] = ()
+) -> list[Report]:
+    case, ledger = job.case, verdict.ledger
+    assert ledger and verdict.plan
+    full = full_capacities(ledger, verdict.plan)
+    prices = prices_of(job, ledger.network, verdict.plan, full, attempt)
+    job.show("Writing the reports", ledger.total, verdict.bound)
+    figures = Figures(ledger, case.setting("currency"), case.setting("unit"))
+    own = (
+        bottlenecks(figures, case, full, prices, "prices" in attempt.extras),
+        limit_report(figures),
+        emissions_report(figures),
+    )
+    extras = [*filter(None, own), *more]
+    first, *others = plan_reports(figures, result, job.source, job.stopped, job.logs(result), extras)
+    if case.scenario and isinstance(first, Summary):
+        first = replace(first, title=f"{first.title}, scenario {case.scenario}")
+    return [first, *others]

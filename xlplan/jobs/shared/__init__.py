@@ -1,0 +1,1 @@
+"""Steps that the jobs are made of, and that are no command themselves."""

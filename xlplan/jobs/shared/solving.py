@@ -1,0 +1,131 @@
+"""The steps that every solving job takes: its options, its time, its solver process and its logs."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any
+
+from ...data.findings import Finding, finding, has_errors
+from ...data.schema import METHODS, SETTINGS
+from ...data.sheets import RUNS, is_policy
+from ...data.source import Changes, Source
+from ...errors import XlplanError
+from ...methods import runner
+from ...methods.task import Attempt, Solvable
+from ...progress import Progress
+from ...reports.findings_sheet import findings_sheet
+from ...reports.render import render
+from ...reports.runs import runs
+from ...reports.sheet import Report, Table
+from ...result import Result
+from ...scenarios.cases import scenario_case
+from .. import Outcome, Request
+from .marks import marked
+from .validation import check_case
+
+_LEAST_SOLVING = 0.3  # seconds
+
+
+class Solving:
+    """Making one reads and checks the case. The request's options then stand in `case.settings`."""
+
+    def __init__(self, source: Source, request: Request, job: str) -> None:
+        self.source, self.request, self.job = source, request, job
+        options = given_options(request, job)
+        runner.warm_up()
+        self.show("Checking the data")
+        began = time.time()
+        self.case = case = scenario_case(source, job, request.scenario)
+        for name in options:  # the workbook's own, such as a solver that only a colleague has, no longer matter
+            case.settings.pop(name, None)
+            case.setting_rows.pop(name, None)
+        case.settings |= options
+        self.findings, self.network = check_case(case, job)
+        self.checking_seconds = time.time() - began
+        self.method: str = case.setting("method") if case.setting("method") in METHODS[job] else "auto"
+        self.solver: str = case.setting("solver")
+        self.gap: float = case.setting("gap")
+        self.time_limit: float | None = case.setting("time_limit")
+        self.stopped = False
+
+    @property
+    def invalid(self) -> bool:
+        return has_errors(self.findings)
+
+    def elapsed(self) -> float:
+        return round(time.time() - self.request.started, 2)
+
+    def show(self, phase: str, cost: float | None = None, bound: float | None = None) -> None:
+        self.request.monitor.show(Progress(phase, self.elapsed(), cost, bound))
+
+    def deadline(self, finishing: float | None = None) -> float | None:
+        """When the solver must stop, so that `finishing` seconds of audit and reports fit within the limit too."""
+        if (limit := self.time_limit) is None:
+            return None
+        if finishing is None:  # a steady multiple of the time that checking took, whatever the machine and the size
+            finishing = self.checking_seconds * (8 if self.request.writes else 1.5)
+        end = self.request.started + limit - min(max(0.0, finishing - 0.5), limit / 2)
+        return max(end, time.time() + _LEAST_SOLVING)
+
+    def run(self, task: Solvable) -> Attempt:
+        def show(attempt: Attempt) -> None:
+            self.show(attempt.phase, attempt.cost, attempt.bound)
+
+        attempt, self.stopped = runner.run(task, show, self.request.monitor.stop_asked)
+        if attempt.failure and not attempt.plans:
+            raise XlplanError(attempt.failure)
+        return attempt
+
+    def without_plan(self, status: str, reasons: Sequence[Finding] = (), **facts: Any) -> Outcome:
+        result = Result(status, findings=[*reasons, *self.findings], seconds=self.elapsed(), **facts)
+        return Outcome(result, marked(self.source, result.findings) if self.request.mark else None, self.case)
+
+    def none_found(self, breach: str = "") -> Finding:
+        """`breach` is why the audit turned the solver's answer down, if it did."""
+        if breach:
+            message = f"The solver's answer failed the audit, so it is not shown. {breach}."
+            suggestion = "Look for extreme numbers in the data, or try another solver."
+            return finding("audit-failed", None, message, suggestion)
+        cause = "The run was stopped" if self.stopped else "The time limit came"
+        row = self.case.setting_rows.get("time_limit")
+        message = f"{cause} before any plan was found. One may still exist."
+        suggestion = "Allow more time, or plan fewer periods, products or customers."
+        return finding("no-plan-found", row.spot("value") if row else None, message, suggestion)
+
+    def logs(self, result: Result) -> list[Table]:
+        """The Findings sheet, if there are warnings, and the Runs sheet."""
+        source = self.source
+        earlier = [grid for grid in source.grids if grid.name in source.own and grid.name.startswith(RUNS)]
+        logs = [runs(self.case, result, [*earlier, *self.request.earlier_runs], self.request.scenario)]
+        if any(found.severity == "warning" for found in result.findings):
+            logs.insert(0, findings_sheet(result.findings, source.sheet_names))
+        return logs
+
+    def with_reports(self, result: Result, reports: Sequence[Report], keep: Sequence[str] = ()) -> Outcome:
+        """The reports, already named, replace xlplan's earlier sheets, but for a policy and those in `keep`."""
+        stale = self.source.own - {report.name for report in reports} - set(keep)
+        retire = sorted(name for name in stale if not is_policy(name))
+        return Outcome(result, Changes(marks={}, reports=render(reports), retire=retire), self.case)
+
+
+def given_options(request: Request, job: str) -> dict[str, Any]:
+    """The settings that the request overrides."""
+    options = {name: getattr(request, name) for name in ("method", "time_limit", "gap", "solver")} | request.options
+    options = {name: value for name, value in options.items() if value is not None}
+    for name, value in options.items():
+        setting = SETTINGS[name]
+        choices = METHODS.get(job, ()) if name == "method" else setting.choices
+        if choices and value not in choices:
+            raise XlplanError(f'There is no {setting.title.lower()} "{value}". Use one of: {", ".join(choices)}.')
+        if setting.kind in ("number", "whole"):
+            if not isinstance(value, Real) or (setting.kind == "whole" and value % 1):
+                kind = "whole number" if setting.kind == "whole" else "number"
+                raise XlplanError(f"The {setting.title.lower()} must be a {kind}, not {value!r}.")
+            if not (setting.allows(float(value)) and value < math.inf):
+                raise XlplanError(f"The {setting.title.lower()} must be {setting.range_text}, not {value:g}.")
+        elif setting.kind == "text":
+            options[name] = str(value)
+    return options

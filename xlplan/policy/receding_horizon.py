@@ -1,0 +1,170 @@
+"""Receding-horizon control: plan a window, carry out its first period, and plan again."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+from ..network.model import Decisions, Model, read_plan, state_model
+from ..network.network import Network
+from ..network.plan import Plan
+from ..network.window import Rolling, Window
+from ..solver import HIGHS, Answer, Problem, Terms, Values
+from .cycles import formulation_for
+from .soft_constraints import ORDER, Caps, capped_loads, loosened, released, state_breaches
+from .warm_start import priced_flows
+from .weights import DIP, Weights
+
+
+@dataclass
+class Rules:
+    """How each window is planned. The network's minimum stocks are soft."""
+
+    weights: Weights
+    solver: str
+    gap: float
+    dip_power: float = 2
+    dip_weights: dict[tuple[str, str], float] = field(default_factory=dict)  # by location and product
+    caps: Caps = field(default_factory=dict)
+
+    def dip_cost(self, place: str, product: str, pallets: float) -> float:
+        weight = self.weights.weights.get(DIP, 1) * self.dip_weights.get((place, product), 1)
+        return float(weight * pallets**self.dip_power)
+
+
+@dataclass
+class Run:
+    window: int
+    plan: Plan | None = None
+    cut_short: int = 0  # windows that the time limit stopped before they were within the gap
+    stuck: int | None = None  # the period that has no plan even with every rule giving way
+    bound: float | None = None  # on the cost of any plan, if the first window was the whole problem
+
+
+def safety_stock(network: Network, place: str, product: str, period: int) -> float:
+    return min(network.stock_range(place, product, period))
+
+
+def _breakpoints(target: float) -> list[float]:
+    """Of the penalty: 1, 2, 3, 4, 6, 8, 12 and so on. Solvers stop at breakpoints, so they are round numbers."""
+    unit = 1 if target >= 2 else target / 8
+    sizes = sorted({unit * size * 2**power for size in (1, 3) for power in range(int(target / unit).bit_length())})
+    return [0, *(size for size in sizes if target / 1000 <= size < 0.999 * target), target]
+
+
+class Controller:
+    def __init__(self, network: Network, rules: Rules) -> None:
+        self.real, self.rules, self.loose = network, rules, loosened(network)
+
+    def run(self, length: int, deadline: float | None, show: Callable[[int], None]) -> Run:
+        """Without a plan if the deadline comes first."""
+        rolling, run, count = Rolling(self.real), Run(length), len(self.real.periods)
+        while not rolling.finished:
+            show(rolling.period)
+            # Once the end is in view nothing new can be learnt, and only a discount could change the plan.
+            final = rolling.period + length >= count and not self.rules.weights.discounts
+            step = _Step(self, rolling, length, deadline, 1 if final else max(1, count - length + 1 - rolling.period))
+            step.hurried = run.cut_short > 0
+            answer = step.keeping_the_rules()
+            if final and not rolling.period and step.is_plain:
+                run.bound = answer.bound
+            if answer.status == "infeasible":
+                answer, run.bound = step.giving_way(), None
+            if answer.values is None:
+                return replace(run, stuck=rolling.period if answer.status == "infeasible" else None)
+            run.cut_short += step.cut_short
+            rolling.carry_out(step.window, read_plan(step.model, answer.values), length if final else 1)
+        return replace(run, plan=rolling.plan)
+
+
+class _Step:
+    """One window's plan."""
+
+    window: Window
+    model: Model
+
+    def __init__(
+        self, controller: Controller, rolling: Rolling, length: int, deadline: float | None, left: int
+    ) -> None:
+        self.real, self.loose, self.rules = controller.real, controller.loose, controller.rules
+        self.rolling, self.length, self.deadline, self.left = rolling, length, deadline, left
+        self.hurried = self.cut_short = False
+        self.is_plain = False  # whether it minimises the cost and nothing else
+
+    def keeping_the_rules(self) -> Answer:
+        if any(self.real.customers[line[0]].shortage == "forbid" for line in self.rolling.owed):
+            return Answer("infeasible")
+        self._state(self.rolling.window(self.length))
+        for load, cap in capped_loads(self.model, self.window, self.rules.caps):
+            self.model.problem.at_most(load, cap)
+        return self._solve(self.model.problem)
+
+    def giving_way(self) -> Answer:
+        """Breaks the last rule as little as it can, then the one before it, and so on; and then saves cost."""
+        rolling = self.rolling
+        # Typed orders may ask for a plant that is not the source that was settled before they came into view.
+        typed = {
+            order.customer for order in self.real.orders if order.type and order.period < rolling.period + self.length
+        }
+        loose = released(self.loose, typed & rolling.sources.keys())
+        self._state(rolling.window(self.length, leave_backlog=True, rules=loose))
+        problem, strict = self.model.problem, rolling.window(self.length)
+        breaches = state_breaches(self.model, self.window, self.real, strict, self.rules.caps, rolling.sources)
+        costs = problem.costs.copy()
+        known: Values | None = None
+        for terms in (breaches[rule] for rule in reversed(ORDER) if breaches[rule]):
+            problem.minimise(terms)
+            if known is None or problem.cost(known) > 1e-9:
+                answer = self._solve(problem)
+                if (known := answer.values or known) is None:
+                    return answer
+            problem.at_most(terms, problem.cost(known))
+            problem.start = dict(enumerate(known))
+        problem.costs[:] = costs
+        answer = self._solve(problem)
+        return replace(answer, values=answer.values or known)
+
+    def _state(self, window: Window) -> None:
+        """The model is stated with its minimum stocks, so that its bounds leave room for them. Then they are let go."""
+        network, rules, real = window.network, self.rules, self.real
+        targets = {}
+        for key in sorted({key[:2] for key in real.stock_rules} | real.stock_ends.keys()):
+            for period in range(window.start - window.shift, window.end - window.shift):
+                most = network.stock_range(*key, period)[1]
+                if target := min(safety_stock(real, *key, period + window.shift), most):
+                    targets[*key, period] = target
+                network.stock_rules[*key, period] = network.rule(*key, period)._replace(minimum=target)
+        network.stock_ends = {key: ends._replace(minimum=0) for key, ends in network.stock_ends.items()}
+        self.is_plain = rules.weights.plain and not (targets or rules.caps)
+        model = state_model(network, formulation=formulation_for(real))
+        model.release("stock_minimum")
+        window.pin(model)
+        rules.weights.apply(model, window.start - window.shift)
+        stocks = Decisions(model).stock
+        for (place, product, period), target in targets.items():
+            discount = rules.weights.discounts.get(DIP, 1) ** (period + window.shift - window.start)
+            dips: Terms = []
+            for low, high in pairwise(_breakpoints(target) if rules.dip_power > 1 else (0, target)):
+                slope = (rules.dip_cost(place, product, high) - rules.dip_cost(place, product, low)) / (high - low)
+                dips.append((model.problem.variable(slope * discount, most=high - low), 1))
+            model.problem.at_least(stocks[place, product, period] + dips, target)
+        self.window, self.model = window, model
+
+    def _solve(self, problem: Problem) -> Answer:
+        """Each window gets its share of the time. One that finds no plan in it goes on until it has any."""
+        solver, deadline, began = self.rules.solver, self.deadline, time.time()
+        share = deadline and began + 0.7 * (deadline - began) / self.left
+        rough = priced_flows(self.model, deadline) if self.hurried and solver == HIGHS else None
+        answer = Answer("stopped")
+        # A search overruns a share that is not several times what the relaxation took.
+        if not (rough and share and share - began < 4 * (time.time() - began)):
+            problem.start = dict(enumerate(rough)) if rough else problem.start
+            answer = problem.solve(solver, self.rules.gap, share)
+        if answer.status != "stopped":
+            return answer
+        self.cut_short = True
+        if values := answer.values or rough:
+            return replace(answer, values=values)
+        return problem.solve(solver, 0.99, deadline)

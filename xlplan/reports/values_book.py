@@ -1,0 +1,93 @@
+"""A workbook made from cell values, for cases that are not .xlsx files themselves."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from collections import defaultdict
+from functools import partial
+from typing import Any
+
+from ..books.ooxml.worksheet import MAX_ROWS
+from ..bulk import in_bulk
+from ..data.cells import Broken, Grid, Value, is_blank, show
+from ..data.numbers import read_number
+from ..data.source import Source
+from ..data.tables import Case, Table
+from .render.look import HEADER, Canvas, text_width
+from .render.rows import Body, CellWriter, RowLook
+
+_Numbers = dict[int, dict[Value, float]]  # by grid column, then text
+
+
+def fits_a_workbook(source: Source) -> bool:
+    return all(len(grid.rows) <= MAX_ROWS for grid in source.grids)
+
+
+@in_bulk()
+def values_book(source: Source, case: Case) -> bytes:
+    """Every cell keeps its address, so that findings point at the same cells in both."""
+    canvas = Canvas()
+    tables = {table.name: table for table in case.as_read.tables.values() if table.places}
+    for number, grid in enumerate(source.grids, 1):
+        legal = len(grid.name) <= 31 and not re.search(r"[\[\]:*?/\\]|^'|'$", grid.name)
+        sheet = canvas.add_sheet(grid.name if legal else f"Sheet {number}")
+        table = tables.get(grid.name)
+        _write(canvas, sheet, grid, table, _numbers(table, case) if table and grid.separator else {})
+    return canvas.close()
+
+
+def _numbers(table: Table, case: Case) -> _Numbers:
+    """The CSV cells that were read as numbers. As text in a workbook, 1.234 could turn ambiguous."""
+    numbers: _Numbers = defaultdict(dict)
+    rows = table.grid.rows
+    for name, values in table.values.items():
+        kind = table.spec[name].kind
+        if kind not in ("number", "whole", "band") and name != "value":
+            continue
+        if not table.spread and name in table.places:
+            at = table.places[name]
+            texts = [row[at] if at < len(row) else None for row in map(rows.__getitem__, table.lines)]
+            cells = [(at, text, value) for text, value in dict(zip(texts, values, strict=True)).items()]
+        else:
+            places = zip((row.position(name) for row in table), values, strict=True)
+            cells = [(place[1], table.grid.at(*place), value) for place, value in places if place]
+        for column, text, value in cells:
+            plain = kind != "band" or re.fullmatch(r"[\d.,]+", show(text))
+            if type(value) in (int, float) and plain and not is_blank(text):
+                # A share that was typed as a fraction stays one: 0.5 would be read back as 50%.
+                typed = read_number(show(text)) if table.spec[name].unit == "%" else None
+                numbers[column][text] = typed.values[0] if typed and value not in typed.values else value
+    for sheet, line, column in (spot for found in case.findings for spot in found.spots):
+        if sheet == table.name:
+            numbers[column].pop(table.grid.at(line, column), None)
+    return numbers
+
+
+def _written(numbers: dict[Value, float], value: Value) -> Value:
+    if value is None or value == "":
+        return None
+    if isinstance(value, str | int | float | Broken) or (isinstance(value, dt.date) and len(show(value)) == 10):
+        return numbers.get(value, value)
+    return show(value)
+
+
+def _write(canvas: Canvas, sheet: Any, grid: Grid, table: Table | None, numbers: _Numbers) -> None:
+    day, columns = canvas.style(num_format="yyyy-mm-dd"), range(max(map(len, grid.rows), default=0))
+
+    def look(style: int, known: _Numbers) -> RowLook:
+        return RowLook([CellWriter(at, style, False, partial(_written, known.get(at, {})), day) for at in columns])
+
+    for (top, left), (bottom, right) in grid.merged:
+        sheet.merge_range(top, left, bottom, right, "")
+    looks = [look(0, numbers)] * len(grid.rows)
+    if table:
+        looks[: table.header + 1] = [*[look(0, {})] * table.header, look(canvas.style(**HEADER), {})]
+    canvas.fill(sheet, Body(0, grid.rows, looks))
+    sample: list[list[Value]] = grid.rows[table.header if table else 0 :][:200]
+    for column in range(max(map(len, sample), default=0)):
+        texts = [show(row[column]) for row in sample if column < len(row) and not is_blank(row[column])]
+        sheet.set_column(column, column, min(40, max(map(text_width, texts), default=6) + 3))
+    if table:
+        sheet.freeze_panes(table.header + 1, 0)
+        sheet.fit_to_pages(1, 0)

@@ -1,0 +1,137 @@
+"""From the baseline's flows to a whole plan, which the audit can then price.
+
+The flows say nothing of production, levels, storage places or shortages. Each is given the cheapest value that
+goes with the flows, so the baseline is never made to look dearer than it must have been. With the flows fixed,
+every platform and customer is a small problem of its own.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+from ..data.schema import RESOURCES
+from ..errors import XlplanError
+from ..network import network as net
+from ..network.audit import Ledger, audit
+from ..network.audit.ledger import Flow
+from ..network.model import read_plan, state_model
+from ..network.network import FULL, NO_LIMIT, Level, Network, Platform
+from ..network.placing import spread_stock
+from ..network.plan import ANY_SOURCE, Plan
+from ..network.tariffs import slack
+from ..solver import HIGHS
+from .shortfalls import free_departure, only, shortfalls
+
+_MOVES = RESOURCES[1:]
+_METER = Level("", True, 0, dict.fromkeys(RESOURCES, 1), dict.fromkeys(_MOVES, NO_LIMIT), None, None)
+_AWAY = " away"  # stands for all that a platform sends to; no real name is padded
+
+
+@dataclass
+class Completion:
+    network: Network
+    flows: dict[tuple[int, str, str], float]
+    deadline: float | None = None
+    solver: str = "HiGHS"
+
+    def solve(self, tell: Callable[..., None]) -> None:
+        network, plan = self.network, Plan(self.flows)
+        meter, touching = self._metered(), defaultdict(list)
+        for flow in meter.flows:
+            touching[flow.origin].append(flow)
+            touching[flow.destination].append(flow)
+        for name, platform in network.platforms.items():
+            offers = [_least_broken(network, meter, name, t, offer) for t, offer in enumerate(platform.levels)]
+            runs = [index for index, run in enumerate(network.runs) if run.platform == name]
+            part = self._cheapest(_alone(network, platform.offering(offers), runs, touching[name]))
+            plan.made |= {(runs[index], product): pallets for (index, product), pallets in part.made.items()}
+            plan.levels |= part.levels
+            plan.stored |= part.stored
+        for (customer, product, pal, period), pallets in shortfalls(network, touching, self.deadline).items():
+            plan.short[customer, product, pal, ANY_SOURCE, period] = pallets
+        tell(plan=plan)
+
+    def _metered(self) -> Ledger:
+        """At a level whose every rate is 1, the charges are the amounts handled, picked and loaded."""
+        network, periods = self.network, range(len(self.network.periods))
+        platforms = {name: replace(own, levels=[[_METER]] * len(periods)) for name, own in network.platforms.items()}
+        levels = {(name, period): _METER.name for name in platforms for period in periods}
+        return audit(replace(network, platforms=platforms, orders=[], limits=[]), Plan(self.flows, levels=levels))
+
+    def _cheapest(self, network: Network) -> Plan:
+        for eased in _ever_easier(network):
+            model = state_model(eased)
+            answer = model.problem.solve(HIGHS, 0, self.deadline)
+            if answer.values is not None:
+                plan = read_plan(model, answer.values)
+                spread_stock(eased, plan)
+                return plan
+            if answer.status != "infeasible":
+                break
+        raise XlplanError("The time limit came before it was priced.")
+
+
+def _least_broken(network: Network, meter: Ledger, platform: str, period: int, offer: list[Level]) -> list[Level]:
+    """The levels that come nearest to coping with the flows, with what the flows cost there as a fixed cost."""
+    excess: dict[Level, float] = {}
+    for level in (level for level in offer if level.active):
+        cost, broken = level.fixed_cost, 0.0
+        for resource in _MOVES:
+            used = meter.usage[platform, period, resource].used
+            over = used - level.capacities[resource] if used > level.capacities[resource] + slack(used) else 0.0
+            cost += level.rates[resource] * meter.charges.get((resource, platform, period), 0.0)
+            cost += over * network.overflow_costs.get(resource, 0)
+            broken += over / used if over and resource not in network.overflow_costs else 0
+        rates = dict.fromkeys(_MOVES, 0.0) | {"storage": level.rates["storage"]}
+        excess[replace(level, fixed_cost=cost, rates=rates, capacities=_METER.capacities)] = broken
+    least = min(excess.values(), default=0)
+    idle = not (excess and ("handling", platform, period) in meter.charges)
+    closed = [level for level in offer if idle and not level.active]
+    return [level for level, own in excess.items() if own <= least] + closed
+
+
+def _alone(network: Network, platform: Platform, runs: list[int], flows: list[Flow]) -> Network:
+    """What the platform received is given to it, and what it sent is demanded of it."""
+    name, periods = platform.name, range(len(network.periods))
+    sent = [net.Order(_AWAY, f.product, f.period, FULL, None, f.quantity, None) for f in flows if f.origin == name]
+    arrived = [f for f in flows if f.destination == name and f.arrival in periods]
+    own = only(network, name)
+    return replace(
+        own,
+        platforms={name: platform},
+        customers={_AWAY: net.Customer(_AWAY, "", False, False, "forbid", False, None, None)},
+        departures=[free_departure(name, _AWAY, period) for period in periods],
+        runs=[network.runs[index] for index in runs],
+        orders=sent,
+        in_transit=own.in_transit + [net.Arrival(name, f.product, f.arrival, f.quantity, None) for f in arrived],
+        whole_units=network.whole_units and not any(flow.quantity % 1 for flow in flows),
+        place_rules=own.place_rules | {_AWAY: net.StockRule(False, 0, NO_LIMIT, 0, 0)},
+    )
+
+
+def _ever_easier(network: Network) -> Iterator[Network]:
+    """Rules give way one kind at a time, and only if no plan keeps them. The last network always has a plan."""
+    yield network
+    ((name, platform),) = network.platforms.items()
+    costs = [level.fixed_cost + level.rates["storage"] for offer in platform.levels for level in offer]
+    costs += [run.setup_cost + run.unit_cost for run in network.runs]
+    costs += [rule.holding_cost for rule in (*network.stock_rules.values(), network.place_rules[name])]
+    penalty = 10 * len(network.periods) * (1 + max(costs) + network.overflow_costs.get("storage", 0))
+    yield (network := replace(network, overflow_costs={"storage": penalty} | network.overflow_costs))
+    for gone in ({"maximum": NO_LIMIT}, {"minimum": 0}):
+        rules = {key: rule._replace(**gone) for key, rule in network.stock_rules.items()}
+        ends = {key: end._replace(**gone) for key, end in network.stock_ends.items()}
+        yield (network := replace(network, stock_rules=rules, stock_ends=ends))
+    # Goods were sent that the data does not have. They are missed as late as can be, as the audit counts them.
+    missing = {
+        (_AWAY, product, period): net.StockRule(False, 0, NO_LIMIT, 0, penalty * (3 - period / len(network.periods)))
+        for product in network.products
+        for period in range(len(network.periods))
+    }
+    customers = {_AWAY: replace(network.customers[_AWAY], shortage="lost")}
+    yield (network := replace(network, customers=customers, stock_rules=network.stock_rules | missing))
+    offers = [[level for level in offer if level.active] or offer for offer in platform.levels]
+    levels = [[replace(level, active=True, positions=None) for level in offer] for offer in offers]
+    yield replace(network, platforms={name: platform.offering(levels)}, whole_units=False)

@@ -1,0 +1,15 @@
+"""The figures of the worked examples, in a module for each job."""
+
+from . import compare, demand, dispatch, plan, policy, replenishment
+
+MAKERS = {
+    "beverage": plan.beverage,
+    "two-stores": plan.two_stores,
+    "tariffs": plan.tariffs,
+    "store-chain": replenishment.store_chain,
+    "four-factories": replenishment.four_factories,
+    "order-history": demand.order_history,
+    "demand-band": policy.demand_band,
+    "terminal": dispatch.terminal,
+    "what-if": compare.what_if,
+}
