@@ -7,7 +7,8 @@ import pytest
 from tests.scenarios.support import Ran
 from tests.support import CASES, findings_of, read_case, sheets
 from xlplan.methods import exact
-from xlplan.methods.task import Attempt, Task
+from xlplan.methods.choice import PlanTask
+from xlplan.methods.task import Attempt
 
 TABLES = {
     "periods": "period; Jan; Feb",
@@ -108,7 +109,7 @@ def test_a_search_that_is_cut_short_never_ends_above_a_baseline_that_keeps_the_r
         exact.solve(task, attempt.update)
         tell(plan=replace(attempt.plans[-1], levels={("Hub", 0): "High", ("Hub", 1): "High"}), bound=30)
 
-    monkeypatch.setattr(Task, "solve", wasteful)
+    monkeypatch.setattr(PlanTask, "solve", wasteful)
     ran = compared(baseline="from,to,period,quantity; P,C,Jan,10; P,C,Feb,3")
     assert (ran.status, ran.total, ran.details["baseline"]["saving"]) == ("feasible", 41, 0)
     assert compared().total == 39 + 18  # this baseline breaks capacities

@@ -7,54 +7,46 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
-from typing import NamedTuple
 
 from ..solver import Values, Watch
 from .cuts import tighten
 from .model import Model, Scope
 from .search import Best, Effort, everything, run, solve_whole
+from .tuning import Tuning
 from .work import Group
-
-_OPENING, _FIRST_LOOK, _STEP, _SETTLING = 2, 15, 8, 5  # seconds at most
-_LARGE = 6000  # variables, from which the solver's own heuristics take too long to find a plan
-
-
-class _Sweep(NamedTuple):
-    width: int  # days planned afresh in one step
-    likely: bool  # only on the routes that the relaxation or the best plan uses
-
-
-_SWEEPS = (_Sweep(3, True), _Sweep(5, True), _Sweep(3, False), _Sweep(5, False), _Sweep(7, False))
 
 
 def solve(best: Best, effort: Effort) -> None:
     """`best` must hold a plan to start from."""
     work = best.work
     # This gives a fair plan early. The last plan, mended, is already close, and is worth more time.
-    improve(best, effort.part(0.5) if work.instance.intended else effort.part(0.2, _OPENING), fluid=True)
+    opening = (
+        (Tuning.replan_opening_share,) if work.instance.intended else (Tuning.opening_share, Tuning.opening_seconds)
+    )
+    improve(best, effort.part(*opening), fluid=True)
     best.tell(phase="Solving")
     model = Model(work, Scope(everything(work), fluid=True))
-    best.proved(tighten(model, effort.part(0.4).deadline))
+    best.proved(tighten(model, effort.part(Tuning.cuts_share).deadline))
     solved = False
 
     def wanted() -> bool:
         return effort.left > 0 and not best.within(effort.gap)
 
-    if wanted() and model.problem.column_count < _LARGE:
-        look = effort.part(0.3, _FIRST_LOOK)
+    if wanted() and model.problem.column_count < Tuning.root_columns:
+        look = effort.part(Tuning.root_share, Tuning.root_seconds)
         answer = run(model, look, watch=Watch(bound=best.proved), mip_max_nodes=1, mip_allow_restart=False)
         best.proved(answer.bound)
         _settle(best, model, answer.values, effort)
         solved = answer.status == "optimal"
     if wanted() and not solved:
-        improve(best, effort.part(0.75), fluid=True)
+        improve(best, effort.part(Tuning.fluid_share), fluid=True)
     if wanted() and not solved:
         best.tell(phase="Proving the bound")
         watch = Watch(lambda values: _settle(best, model, values, effort), best.proved)
         # Some of the gap allowed is left for the difference that whole items make.
-        best.proved(run(model, replace(effort, gap=effort.gap * 0.9), best.plan, watch).bound)
+        best.proved(run(model, replace(effort, gap=effort.gap * Tuning.fluid_gap), best.plan, watch).bound)
     if wanted():
-        improve(best, effort.part(0.5), fluid=False)
+        improve(best, effort.part(Tuning.whole_items_share), fluid=False)
     if wanted():
         best.tell(phase="Proving the bound")
         solve_whole(work, Scope(everything(work)), effort, best.found, best.proved, best.plan)
@@ -69,30 +61,35 @@ def _settle(best: Best, model: Model, values: Values | None, effort: Effort) -> 
         for day, stated in model.stated.items()
     }
     scope, plans = replace(model.scope, fleet=used, fluid=False), Best(best.work, lambda plan, cost: best.found(plan))
-    solve_whole(best.work, scope, effort.part(0.3, _SETTLING, 1e-5), plans.found)
+    solve_whole(best.work, scope, effort.part(Tuning.loading_share, Tuning.loading_seconds, 1e-5), plans.found)
     if plans.plan is None:
         routes = {day: {group.route for group in groups} for day, groups in used.items()}
         more = {day: [group for group in model.scope.fleet[day] if group.route in routes[day]] for day in used}
-        solve_whole(best.work, replace(scope, fleet=more), effort.part(0.3, _SETTLING, 1e-4), plans.found)
+        solve_whole(
+            best.work,
+            replace(scope, fleet=more),
+            effort.part(Tuning.loading_share, Tuning.loading_seconds, 1e-4),
+            plans.found,
+        )
 
 
 def improve(best: Best, effort: Effort, fluid: bool) -> None:
-    """Plans a few days afresh at a time. When a sweep gains next to nothing, the next one looks further."""
+    """Fix-and-optimise, a few days at a time. When a sweep gains next to nothing, the next one looks further."""
     days, shift = best.work.days, 0
     # A few days are solved sooner whole, unless they are very busy.
     busy = len(best.plan or ()) > 3 * len(days)
-    sweeps = [sweep for sweep in _SWEEPS if 2 * sweep.width + 1 < len(days) or (busy and sweep.likely)]
+    sweeps = [(width, likely) for width, likely in Tuning.sweeps if 2 * width + 1 < len(days) or (busy and likely)]
     while sweeps:
         best.tell(phase="Improving the plan")
-        before, width = best.cost, sweeps[0].width
+        before, (width, likely) = best.cost, sweeps[0]
         firsts = range(days.start - shift % (width - 1), max(days.start + 1, days.stop - 1), width - 1)
         for done, first in enumerate(firsts):
             if effort.left <= 0 or best.within(effort.gap):
                 return
-            step = effort.part(min(1, 3 / (len(firsts) - done)), _STEP, 1e-4)
-            _replan(best, range(max(first, days.start), min(first + width, days.stop)), step, sweeps[0].likely, fluid)
+            step = effort.part(min(1, 3 / (len(firsts) - done)), Tuning.step_seconds, Tuning.step_gap)
+            _replan(best, range(max(first, days.start), min(first + width, days.stop)), step, likely, fluid)
         shift += width // 2
-        if best.cost > before * (1 - 2e-3):
+        if best.cost > before * (1 - Tuning.least_gain):
             del sweeps[0]
 
 

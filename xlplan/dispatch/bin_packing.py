@@ -9,9 +9,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from ..solver import HIGHS, Problem, Values
 from .instance import SLACK, Lane, Load, Route, Trip, Vehicle
 from .model import Kind, Model
+from .tuning import Tuning
 from .work import Work
-
-_PACKING_SECONDS = 2
 
 
 def trips_of(model: Model, day: int, values: Values) -> tuple[list[Trip] | None, bool]:
@@ -62,7 +61,7 @@ def _packed(work: Work, vehicle: Vehicle, count: int, aboard: dict[Kind, int]) -
     rows = [[(at, k[2]) for k, at in one.items() if leg in work.legs(k[:2])] for one in each for leg in (0, 1)]
     for row in rows:
         problem.at_most(row, vehicle.capacity)
-    values = problem.solve(HIGHS, 0, time.time() + _PACKING_SECONDS).values
+    values = problem.solve(HIGHS, 0, time.time() + Tuning.packing_seconds).values
     limit = vehicle.capacity * (1 + SLACK)  # the solver's own tolerance is wider
     if values is None or any(sum(round(values[at]) * size for at, size in row) > limit for row in rows):
         return shares

@@ -1,4 +1,4 @@
-"""Tightening the model with the rounded covers that its relaxation breaks.
+"""Cutting planes: the mixed-integer rounding of covers that the relaxation violates.
 
 Take some requests. On each day their items leave the suppliers either in the vehicles that call there, or not at all
 if none does. Counting vehicles on some days and items on the others, the total can be rounded up. The same holds for
@@ -19,11 +19,7 @@ from ..solver import Floats
 from .instance import Load
 from .model import Model
 from .rounding import Cover
-
-_ROUNDS, _BEST = 12, 2
-_EVERY_SUBSET, _EVERY_RUN, _EVERY_PAIR = 10, 60, 5  # up to so many requests, requests and places
-_HUGE = 20_000  # variables, from which the interior-point method is quicker and a second round costs too much
-_WORTHWHILE = 0.01  # of a vehicle
+from .tuning import Tuning
 
 _Row = tuple[dict[int, float], float]  # the terms, and their least value
 _Way = list[tuple[int, Load]]  # moves, with their days, that are counted together
@@ -33,9 +29,9 @@ def tighten(model: Model, deadline: float) -> float | None:
     """Adds the rows that bind. Returns the relaxation's cost: infinite if it has no solution, None if time ran out."""
     warm, rows, bound = model.problem.warm(), list[_Row](), None
     first, binding = warm.row_count, []
-    needs = list(_needs(model)) if warm.column_count <= _HUGE else []
-    warm.option("solver", "ipm" if warm.column_count > _HUGE else "simplex")
-    for _ in range(_ROUNDS):
+    needs = list(_needs(model)) if warm.column_count <= Tuning.interior_point_columns else []
+    warm.option("solver", "ipm" if warm.column_count > Tuning.interior_point_columns else "simplex")
+    for _ in range(Tuning.cut_rounds):
         relaxed = warm.relax(deadline if deadline < math.inf else None)
         if relaxed.status != "optimal":
             bound = math.inf if relaxed.status == "infeasible" else bound
@@ -82,7 +78,9 @@ class _Need:
             by_vehicles = np.sum([np.outer(worth[capacity], driving[capacity]) for capacity in worth], axis=0)
             by_items = moved / cover.last[:, None]
             short = (cover.needed - np.minimum(by_vehicles, by_items).sum(axis=1)) * cover.last / cover.unit
-            for best in (best for best in np.argsort(-short)[:_BEST] if short[best] > _WORTHWHILE):
+            for best in (
+                best for best in np.argsort(-short)[: Tuning.cuts_per_cover] if short[best] > Tuning.least_violation
+            ):
                 terms: dict[int, float] = {}
                 for way, (moves, vehicles) in enumerate(zip(self.moves, self.vehicles, strict=True)):
                     own = {items: size / cover.last[best] for at, items, size in moves if self.subsets[best, at]}
@@ -110,14 +108,14 @@ def _needs(model: Model) -> Iterator[_Need]:
 
 
 def _sets(places: Sequence[str]) -> list[Collection[str]]:
-    pairs = combinations(places, 2) if len(places) <= _EVERY_PAIR else ()
+    pairs = combinations(places, 2) if len(places) <= Tuning.all_pairs else ()
     return list(dict.fromkeys([*zip(places), *pairs, tuple(places)]))
 
 
 @cache
 def _subsets(count: int) -> Floats:
     """One on each row. Of many requests, only those that fall due in a run."""
-    if count <= _EVERY_SUBSET:
+    if count <= Tuning.all_subsets:
         return np.array(list(product((0.0, 1.0), repeat=count))[1:])
-    at, firsts = np.arange(count), range(count if count <= _EVERY_RUN else 1)
+    at, firsts = np.arange(count), range(count if count <= Tuning.all_runs else 1)
     return np.array([(first <= at) & (at <= last) for first in firsts for last in range(first, count)], dtype=float)

@@ -16,11 +16,11 @@ from typing import NamedTuple
 from ..solver import Problem, Terms
 from .instance import Lane, Load, Trip
 from .rounding import rounded_covers
+from .tuning import Tuning
 from .work import Group, Work
 
 Kind = tuple[str, str, float]  # items with one origin, destination and size are alike to a vehicle
 _LOOSE = 0.0  # the size of a kind that is counted by the room that it takes
-_BULKY = 8  # fewer items than this to a vehicle are never counted so
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ class Model:
         kinds: dict[Kind, list[Load]] = defaultdict(list)
         for move in self.moves[day]:
             divisible = self.scope.fluid or day not in self.scope.fleet
-            loose = divisible and all(vehicle.holds(move.size) >= _BULKY for vehicle in work.vehicles)
+            loose = divisible and all(vehicle.holds(move.size) >= Tuning.divisible_from for vehicle in work.vehicles)
             kinds[move.origin, move.destination, _LOOSE if loose else move.size].append(move)
         on_lane: dict[Lane, dict[Kind, float]] = defaultdict(dict)
         for kind, moves in kinds.items():
@@ -151,7 +151,9 @@ class Model:
             sizes: Terms = [(items[kind], kind[2] or 1) for kind in items if kind in aboard]
             problem.at_most([*sizes, (vehicles, -vehicle.capacity)], 0)
             # Of the items from some size up, only so many fit, whatever room they leave.
-            for least in sorted({kind[2] for kind in aboard if kind[2] and vehicle.holds(kind[2]) < _BULKY}):
+            for least in sorted(
+                {kind[2] for kind in aboard if kind[2] and vehicle.holds(kind[2]) < Tuning.divisible_from}
+            ):
                 large: Terms = [
                     (items[kind], kind[2] // least) for kind in items if kind in aboard and kind[2] >= least
                 ]

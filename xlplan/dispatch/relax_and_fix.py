@@ -10,6 +10,7 @@ from typing import NamedTuple
 from .greedy import greedy_plan
 from .model import Scope
 from .search import Best, Effort, Plan, everything, solve_whole
+from .tuning import Tuning
 from .work import Work
 
 
@@ -34,7 +35,7 @@ def relax_and_fix(best: Best, effort: Effort, windows: Windows) -> None:
     while work.days and effort.left > 0 and not best.within(effort.gap):
         day, detailed = work.days.start, windows.detailed
         best.tell(phase=f"Planning day {day + 1} of {work.days.stop}")
-        step = effort.part(min(1, 1.5 / max(1, len(work.days) - detailed + 1)))
+        step = effort.part(min(1, Tuning.step_overrun / max(1, len(work.days) - detailed + 1)))
         while step.left > 0:
             end = windows.look_ahead and day + max(windows.look_ahead, detailed)
             scope = Scope(everything(work, work.days[:detailed]), later=windows.later, end=end)
@@ -48,11 +49,11 @@ def relax_and_fix(best: Best, effort: Effort, windows: Windows) -> None:
                 if status == "optimal":
                     return
             today = tuple(trip for trip in plans[-1] if trip.day == day)
-            ending = _ending(work, plans[-1], day + detailed, effort.part(0.2))
+            ending = _ending(work, plans[-1], day + detailed, effort.part(Tuning.ending_share))
             if ending is not None:
                 rest = plans[-1] + ending
                 break
-            if (ending := _ending(work, today, day + 1, effort.part(0.2))) is not None:
+            if (ending := _ending(work, today, day + 1, effort.part(Tuning.ending_share))) is not None:
                 rest = today + ending
                 break
             detailed *= 2  # the choice would strand a later request, so it is made again with more days in view

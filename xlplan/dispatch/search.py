@@ -14,6 +14,7 @@ from .bin_packing import trips_of
 from .cuts import tighten
 from .instance import Trip
 from .model import Model, Scope
+from .tuning import Tuning
 from .work import Group, Work
 
 Plan = tuple[Trip, ...]
@@ -134,7 +135,7 @@ def solve_whole(
     while True:
         model = Model(work, scope)
         if entire:
-            proved(tighten(model, effort.part(0.3).deadline) or 0)
+            proved(tighten(model, effort.part(Tuning.exact_cuts_share).deadline) or 0)
         answer = run(model, effort, start, Watch(partial(_hand_in, model, found), proved))  # type: ignore[arg-type]
         proved(answer.bound or 0)
         crowded = _hand_in(model, found, answer.values) if answer.values is not None else []

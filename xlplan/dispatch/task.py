@@ -16,9 +16,8 @@ from .instance import Instance, Trip, Vehicle
 from .model import Model, Scope
 from .relax_and_fix import Windows, any_plan, relax_and_fix
 from .search import Best, Effort, Plan, everything, solve_whole
+from .tuning import Tuning
 from .work import Work
-
-_DAY_SECONDS = 3  # at most, for one day of the plan without storage
 
 
 @dataclass
@@ -50,14 +49,16 @@ class DispatchTask:
                 tell(extras={"short": _vehicles_short(work, effort)})
             return
         tell(phase="Planning without storage, to compare")
-        plain, proven = _without_storage(work, effort.part(0.12))
+        plain, proven = _without_storage(work, effort.part(Tuning.no_storage_share))
         tell(extras={"without_storage": (None if plain is None else self._handed_out(plain), proven)})
         best.found(plain)
         tell(phase="Solving")
         if self.method == "exact":
             solve_whole(work, Scope(everything(work)), effort, best.found, best.proved)
         elif self.method == "relax-and-fix":
-            best.proved(tighten(Model(work, Scope(everything(work), fluid=True)), effort.part(0.2).deadline))
+            best.proved(
+                tighten(Model(work, Scope(everything(work), fluid=True)), effort.part(Tuning.bound_share).deadline)
+            )
             relax_and_fix(best, effort, self.windows)
         else:
             auto.solve(best, effort)
@@ -90,7 +91,7 @@ def _without_storage(work: Work, effort: Effort) -> tuple[Plan | None, bool]:
         due = [request for request in work.instance.requests if request.due == day]
         one = Best(work.changed(requests=due, storing=False, balance_cost=0))
         one.found(greedy_plan(one.work))
-        step = effort.part(min(1, 2 / (len(days) - done)), _DAY_SECONDS, gap=0)
+        step = effort.part(min(1, 2 / (len(days) - done)), Tuning.day_seconds, gap=0)
         if step.left > 0:
             solve_whole(one.work, Scope(everything(one.work, [day])), step, one.found, one.proved, one.plan)
         if one.plan is None:
@@ -106,5 +107,6 @@ def _vehicles_short(work: Work, effort: Effort) -> dict[int, int]:
     hired = Vehicle("", sum(order.wanted for order in work.orders), max(v.capacity for v in free), 1, 0)
     terminals = dict.fromkeys(work.instance.terminals, 0.0)
     best = Best(work.changed(vehicles=[*_pooled(free), hired], terminals=terminals, balance_cost=0))
-    solve_whole(best.work, Scope(everything(best.work)), effort.part(0.9, 30, gap=0), best.found)
+    effort = effort.part(Tuning.diagnosis_share, Tuning.diagnosis_seconds, gap=0)
+    solve_whole(best.work, Scope(everything(best.work)), effort, best.found)
     return dict(Counter(trip.day for trip in best.plan or () if trip.vehicle == hired))

@@ -14,6 +14,7 @@ from ..network.window import Rolling, Window
 from ..solver import HIGHS, Answer, Problem, Terms, Values
 from .cycles import formulation_for
 from .soft_constraints import ORDER, Caps, capped_loads, loosened, released, state_breaches
+from .tuning import Tuning
 from .warm_start import priced_flows
 from .weights import DIP, Weights
 
@@ -71,7 +72,7 @@ class Controller:
             if final and not rolling.period and step.is_plain:
                 run.bound = answer.bound
             if answer.status == "infeasible":
-                answer, run.bound = step.giving_way(), None
+                answer, run.bound = step.softened(), None
             if answer.values is None:
                 return replace(run, stuck=rolling.period if answer.status == "infeasible" else None)
             run.cut_short += step.cut_short
@@ -101,7 +102,7 @@ class _Step:
             self.model.problem.at_most(load, cap)
         return self._solve(self.model.problem)
 
-    def giving_way(self) -> Answer:
+    def softened(self) -> Answer:
         """Breaks the last rule as little as it can, then the one before it, and so on; and then saves cost."""
         rolling = self.rolling
         # Typed orders may ask for a plant that is not the source that was settled before they came into view.
@@ -155,11 +156,11 @@ class _Step:
     def _solve(self, problem: Problem) -> Answer:
         """Each window gets its share of the time. One that finds no plan in it goes on until it has any."""
         solver, deadline, began = self.rules.solver, self.deadline, time.time()
-        share = deadline and began + 0.7 * (deadline - began) / self.left
+        share = deadline and began + Tuning.window_share * (deadline - began) / self.left
         rough = priced_flows(self.model, deadline) if self.hurried and solver == HIGHS else None
         answer = Answer("stopped")
         # A search overruns a share that is not several times what the relaxation took.
-        if not (rough and share and share - began < 4 * (time.time() - began)):
+        if not (rough and share and share - began < Tuning.search_factor * (time.time() - began)):
             problem.start = dict(enumerate(rough)) if rough else problem.start
             answer = problem.solve(solver, self.rules.gap, share)
         if answer.status != "stopped":
@@ -167,4 +168,4 @@ class _Step:
         self.cut_short = True
         if values := answer.values or rough:
             return replace(answer, values=values)
-        return problem.solve(solver, 0.99, deadline)
+        return problem.solve(solver, Tuning.any_plan_gap, deadline)

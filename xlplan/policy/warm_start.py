@@ -10,8 +10,7 @@ import numpy as np
 from ..network.model import Model
 from ..solver import Relaxation, Values, Warm, Watch
 from .cycles import Switches
-
-_CLOSE_ENOUGH = 0.005
+from .tuning import Tuning
 
 
 def first_policy(model: Model, switches: Switches, gap: float, deadline: float | None, watch: Watch) -> Values | None:
@@ -21,8 +20,8 @@ def first_policy(model: Model, switches: Switches, gap: float, deadline: float |
         watch.bound(relaxed.cost)
     if (relaxed := _settled(warm, relaxed, switches, deadline)).status != "optimal":
         return None
-    warm.option("mip_max_nodes", 1)
-    flows, gap = model.flows.columns, max(gap, _CLOSE_ENOUGH)
+    warm.option("mip_max_nodes", Tuning.start_nodes)
+    flows, gap = model.flows.columns, max(gap, Tuning.start_gap)
     best: Values | None = None
 
     def improve(held: list[int], tolerance: float, end: float | None) -> None:
@@ -35,7 +34,7 @@ def first_policy(model: Model, switches: Switches, gap: float, deadline: float |
     improve(flows.tolist(), 0, deadline)
     parts = _parts(model) if best else [set(flows.tolist())]
     for done, free in enumerate(parts):
-        share = deadline and time.time() + 0.8 * (deadline - time.time()) / (len(parts) - done)
+        share = deadline and time.time() + Tuning.start_share * (deadline - time.time()) / (len(parts) - done)
         improve([flow for flow in flows.tolist() if flow not in free], gap / len(parts), share)
     return best
 
@@ -46,7 +45,7 @@ def priced_flows(model: Model, deadline: float | None) -> Values | None:
     if (relaxed := warm.relax(deadline)).status != "optimal":
         return None
     warm.set_bounds(flows, relaxed.values[flows], relaxed.values[flows])
-    return warm.solve(_CLOSE_ENOUGH, deadline).values
+    return warm.solve(Tuning.start_gap, deadline).values
 
 
 def _settled(warm: Warm, relaxed: Relaxation, switches: Switches, deadline: float | None) -> Relaxation:

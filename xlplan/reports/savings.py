@@ -12,8 +12,6 @@ from .comparison import cost_items
 from .figures import Figures, added, summed
 from .sheet import Field, Line, Series, Table, Trend, Trends
 
-_ByItem = dict[tuple[str, str], list[float]]
-
 
 def _saved(before: list[float], after: list[float]) -> list[float]:
     return [round(old - new, 4) + 0.0 for old, new in zip(before, after, strict=True)]

@@ -1,0 +1,18 @@
+"""The parameters of the policy search and of the receding-horizon simulation."""
+
+
+class Tuning:
+    """They steer where the time goes, and so how good a plan is at the time limit. None changes what is feasible.
+
+    Judge a change by benchmarks/policy.py.
+    """
+
+    # The warm start: a dive on the cycles, then fix-and-optimise by platform.
+    start_gap = 0.005
+    start_nodes = 1  # of branch and bound, for each platform
+    start_share = 0.8  # of the time that is left, divided evenly over the platforms
+
+    # The simulation.
+    window_share = 0.7  # of the time that is left, divided evenly over the windows
+    search_factor = 4  # a window is searched only if its time is this many times what the relaxation took
+    any_plan_gap = 0.99  # for a window that found no plan in its time
