@@ -5,11 +5,12 @@ import pytest
 from tests.support import sheets as small
 from tests.support import source_of
 from xlplan.data.parse import parse
-from xlplan.methods.large.bound import bound_of
+from xlplan.methods.large.bound import lower_bound
 from xlplan.methods.large.clock import Clock
-from xlplan.methods.large.dive import USUAL_CAUTION, fix_levels, fix_the_rest, hold_decisions, rough_start
-from xlplan.methods.large.finish import finish
+from xlplan.methods.large.dive import fix_levels, fix_the_rest, fixed_duals, solve_root
+from xlplan.methods.large.polish import polish
 from xlplan.methods.large.presolved import Presolved
+from xlplan.methods.large.tuning import Tuning
 from xlplan.network.audit import audit
 from xlplan.network.build import build_network
 from xlplan.starters.synthetic import Company, Recipe, sheets
@@ -20,17 +21,17 @@ FEATURES = ["lead_times", "fixed_charges", "curves", "hard_capacities", "several
 def dive(tables):
     network, clock = build_network(parse(source_of(tables), "plan")), Clock(None)
     statement = Presolved(network)
-    root = rough_start(statement.matrix, clock)
-    descent = root.copy()
-    fix_levels(descent, 3, USUAL_CAUTION, clock)
-    fix_the_rest(descent, clock)
-    *_, values = finish(descent, root, clock)
-    return statement, descent, values, bound_of(root, clock)
+    root = solve_root(statement.matrix, clock)
+    pdhg = root.copy()
+    fix_levels(pdhg, 3, Tuning.bias, clock)
+    fix_the_rest(pdhg, clock)
+    *_, values = polish(pdhg, root, clock)
+    return statement, pdhg, values, lower_bound(root, clock)
 
 
 @pytest.mark.parametrize("features", [[], FEATURES[:1], FEATURES[1:3], FEATURES[3:4], FEATURES], ids="+".join)
 def test_a_dive_ends_in_a_plan_near_its_bound(features, monkeypatch):
-    monkeypatch.setattr("xlplan.methods.large.finish._BLOCK", 300)  # several blocks, as at full size
+    monkeypatch.setattr(Tuning, "block_columns", 300)  # several blocks, as at full size
     statement, _, values, bound = dive(sheets(Company(Recipe(0.06, periods=3, **dict.fromkeys(features, True)))))
     ledger = audit(statement.model.network, statement.plan(values))
     assert not ledger.breaches
@@ -58,13 +59,13 @@ def test_a_class_too_large_for_its_plant_goes_through_the_depot():
         levels="platform,level,picking_capacity; P,Open,8",
         demand="customer,quantity,palletization,main_platform,tonnage,share; C,10,picking,P,0,20",
     )
-    statement, descent, values, _ = dive(book)
-    assert not statement.plan(descent.values).direct
+    statement, pdhg, values, _ = dive(book)
+    assert not statement.plan(pdhg.values).direct
     assert statement.matrix.cost(values) == pytest.approx(40)
 
 
 def test_capacities_are_priced_by_what_one_more_unit_saves():
-    statement, descent, values, _ = dive(
+    statement, pdhg, values, _ = dive(
         small(
             platforms="platform,kind; P,production; Q,production; R,production; S,production",
             arcs="from,to,unit_cost,max_quantity; P,C,1,2; Q,C,2,; R,C,4,; S,C,9,",
@@ -72,6 +73,6 @@ def test_capacities_are_priced_by_what_one_more_unit_saves():
             levels="platform,level,handling_capacity; R,Open,1",
         )
     )
-    worth = statement.worth(hold_decisions(descent, values, Clock(None)), values)
+    worth = statement.worth(fixed_duals(pdhg, values, Clock(None)), values)
     found = {key: price for key, price in worth.items() if price > 0.01}
     assert found == pytest.approx({("arc", 0): 8, ("run", 1): 7, ("R", 0, "handling"): 5}, abs=0.01)

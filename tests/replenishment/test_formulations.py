@@ -6,12 +6,13 @@ from tests.replenishment.cases import PATHS, network_of, planned, random_network
 from tests.support import CASES, read_case, shared, sheets
 from xlplan.methods import exact, replenishment
 from xlplan.methods.choice import PlanTask
-from xlplan.methods.replenishment import parts, path_search
+from xlplan.methods.replenishment import parts
 from xlplan.methods.replenishment.links import Links
-from xlplan.methods.replenishment.narrowing import Narrowing
 from xlplan.methods.replenishment.path_model import PathModel
 from xlplan.methods.replenishment.paths import Paths
+from xlplan.methods.replenishment.reduction import Reduction
 from xlplan.methods.replenishment.relaxation import Relaxation
+from xlplan.methods.replenishment.tuning import PathTuning
 from xlplan.network.model import start_values, state_model
 
 
@@ -43,7 +44,7 @@ def test_the_formulations_agree(seed, no_diagnosis):
 
 @pytest.mark.parametrize("seed", seeds(20))
 def test_the_search_on_paths_agrees(seed, monkeypatch, no_diagnosis):
-    monkeypatch.setattr(path_search, "FEW_STEPS", 0 if seed % 3 else 1e9)
+    monkeypatch.setattr(PathTuning, "few_steps", 0 if seed % 3 else 1e9)
     network = random_network(seed, PATHS, periods=4)
     assert_same(planned(network, cores=1 + seed % 2), standard(network))
 
@@ -57,10 +58,10 @@ def test_rough_prices_and_a_narrow_model_never_claim_too_much(seed):
     optimum = PathModel(paths, paths.lot.argsort()).warm().solve(0).bound + links.constant
     relaxation = Relaxation(paths, first.cost)
     relaxation.advance(1)
-    assert relaxation.proof().bound <= optimum + 1e-6
-    model, must = Narrowing(paths).model(relaxation.proof(), first.cost, first.opened, relaxation.radius / 100)
+    assert relaxation.dual_bound().bound <= optimum + 1e-6
+    model, must = Reduction(paths).model(relaxation.dual_bound(), first.cost, first.opened, relaxation.radius / 100)
     warm = model.warm()
-    warm.set_bounds(model.gate_columns, must, 1)
+    warm.set_bounds(model.binary_columns, must, 1)
     assert warm.solve(0).bound + links.constant <= optimum + 1e-5
 
 
@@ -138,7 +139,7 @@ def test_only_what_is_independent_is_split(changes, count):
 
 
 def test_many_parts_are_bundled(monkeypatch):
-    monkeypatch.setattr(parts, "MOST_PARTS", 1)
+    monkeypatch.setattr(PathTuning, "max_parts", 1)
     assert len(parts.split(network_of(sheets(**TWO_CHAINS)))) == 1
 
 

@@ -1,4 +1,4 @@
-"""The cheapest lots for one product at one place, with backlog, for many places at once.
+"""Uncapacitated lot sizing (Wagner and Whitin, 1958) with backlog (Zangwill, 1969), for many places at once.
 
 Some cheapest plan lets stock touch zero between any two orders. So all that has been received so far is always one
 of the running totals of the need, and the plan is a shortest path through those levels.

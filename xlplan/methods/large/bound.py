@@ -1,4 +1,4 @@
-"""Raising the lower bound."""
+"""The Lagrangian bound from PDHG's duals, and a cutting-plane loop that raises it."""
 
 from __future__ import annotations
 
@@ -7,80 +7,78 @@ from scipy import sparse
 
 from ...network.model.blocks import Kind
 from ...solver import Mask
-from .best import Best
 from .clock import Clock
-from .descent import Descent
-from .whole import relaxation
+from .incumbent import Incumbent
+from .mip import relaxation
+from .pdhg import Pdhg
+from .tuning import Tuning
 
-_BETWEEN_BOUNDS = 3  # phases
 
-
-def bound_of(descent: Descent, clock: Clock) -> float:
-    """The few rows that no flow enters are priced exactly first, since a slip there is multiplied by a large total."""
-    matrix, prices = descent.matrix, descent.prices.copy()
+def lower_bound(pdhg: Pdhg, clock: Clock) -> float:
+    """The few rows without flows get exact duals first, since an error there is multiplied by a large total."""
+    matrix, duals = pdhg.matrix, pdhg.duals.copy()
     totals = (matrix.kinds == Kind.TOTAL) | (matrix.kinds > Kind.CLASS)
     columns, rows = np.flatnonzero(totals), np.flatnonzero(~matrix.touched(np.flatnonzero(~totals)))
     if len(rows):
-        part = matrix.part(columns, rows, descent.values)
-        part.costs = descent.reduced()[columns] + part.weights.T @ prices[rows]
+        part = matrix.part(columns, rows, pdhg.values)
+        part.costs = pdhg.reduced()[columns] + part.csc.T @ duals[rows]
         if (exact := relaxation(part).relax(clock.deadline)).status == "optimal":
-            prices[rows] = exact.duals
-    return matrix.bound(prices)
+            duals[rows] = exact.duals
+    return matrix.dual_bound(duals)
 
 
-def converge(descent: Descent, best: Best, clock: Clock, tolerance: float = 1.5e-3, most_phases: int = 6) -> None:
-    """Go on until the bound is within this share of the relaxation's cost."""
-    for _ in range(most_phases // _BETWEEN_BOUNDS):
-        for _ in range(_BETWEEN_BOUNDS):
+def converge(pdhg: Pdhg, incumbent: Incumbent, clock: Clock, effort: tuple[float, int] = Tuning.rough) -> None:
+    tolerance, max_phases = effort
+    for _ in range(max_phases // Tuning.phases_per_bound):
+        for _ in range(Tuning.phases_per_bound):
             clock.check()
-            descent.phase()
-        best.prove(bound := bound_of(descent, clock))
-        if abs(descent.estimate() - bound) <= tolerance * abs(bound):
+            pdhg.phase()
+        incumbent.prove(bound := lower_bound(pdhg, clock))
+        if abs(pdhg.estimate() - bound) <= tolerance * abs(bound):
             return
 
 
-def sharpen(descent: Descent, best: Best, clock: Clock) -> None:
-    """Tighten the relaxation, and solve it closely."""
-    tied = np.zeros((3, len(descent.values)), dtype=bool)
-    for _ in range(4):
-        if _tie_flows(descent, tied):
-            converge(descent, best, clock)
-    converge(descent, best, clock, 2e-4, 90)
+def cut_loop(pdhg: Pdhg, incumbent: Incumbent, clock: Clock) -> None:
+    """Add rounds of cuts, and then solve the relaxation closely."""
+    added = np.zeros((3, len(pdhg.values)), dtype=bool)
+    for _ in range(Tuning.cut_rounds):
+        if _separate(pdhg, added):
+            converge(pdhg, incumbent, clock)
+    converge(pdhg, incumbent, clock, Tuning.close)
 
 
-def _tie_flows(descent: Descent, tied: Mask) -> int:
+def _separate(pdhg: Pdhg, added: Mask) -> int:
     """A depot that is a tenth open may carry only a tenth of each flow, and likewise a charge or a single source.
 
-    Adds those rules where the relaxation breaks them, and marks them in `tied`. All of them would be too many.
+    Adds the violated ones of these variable upper bounds, and marks them in `added`. All of them would be too many.
     """
-    matrix, values, offers, ranges = descent.matrix, descent.values, descent.matrix.offers, descent.matrix.ranges
+    matrix, values, offers, ranges = pdhg.matrix, pdhg.values, pdhg.matrix.offers, pdhg.matrix.ranges
     flows = np.flatnonzero(matrix.amounts & (values > 0))
     shape, closed = (max(offers.sites.max(initial=0), matrix.sites.max(initial=0)) + 2, len(values)), ~offers.active
     by_site = sparse.csr_array((np.ones(closed.sum()), (offers.sites[closed], offers.choices[closed])), shape)
-    sources = matrix.weights[:, (choices := matrix.of_kind(Kind.CHOICE))].tocoo()
-    # A single source is the only column that makes room in its rows.
-    alone = (
-        (sources.data < 0) & ((matrix.by_row[sources.row] < 0).sum(axis=1) == 1) & (matrix.ceilings[sources.row] == 0)
-    )
+    sources = matrix.csc[:, (choices := matrix.of_kind(Kind.CHOICE))].tocoo()
+    # A single source is the only column that has a negative coefficient in its rows.
+    alone = (sources.data < 0) & ((matrix.csr[sources.row] < 0).sum(axis=1) == 1) & (matrix.row_upper[sources.row] == 0)
     own = sparse.csr_array((np.ones(len(flows)), (np.arange(len(flows)), flows)), (len(flows), len(values)))
-    entered = matrix.weights[:, flows].T
+    entered = matrix.csc[:, flows].T
     # By flow: the columns whose sum says that it is barred, then two sets whose sums say that it is allowed.
     barring, *allowing = (
         by_site[matrix.sites[flows, 0]],
         *(
-            (entered @ sparse.csr_array((np.ones(len(rows)), (rows, columns)), matrix.weights.shape)).tocsr()
+            (entered @ sparse.csr_array((np.ones(len(rows)), (rows, columns)), matrix.csc.shape)).tocsr()
             for rows, columns in ((ranges.rows, ranges.choices), (sources.row[alone], choices[sources.col[alone]]))
         ),
     )
-    most, blocks = matrix.most[flows], []
-    for known, (gates, ceilings) in zip(
-        tied, [(barring, most), *((-sums, 0 * most) for sums in allowing)], strict=True
+    upper, blocks = matrix.upper[flows], []
+    for known, (binaries, row_upper) in zip(
+        added, [(barring, upper), *((-sums, 0 * upper) for sums in allowing)], strict=True
     ):
-        rows = (own + gates * most[:, None]).tocsr()
-        wanted = (np.diff(gates.indptr) > 0) & ~known[flows] & (rows @ values > ceilings + 0.02 * values[flows])
+        rows = (own + binaries * upper[:, None]).tocsr()
+        violated = rows @ values > row_upper + Tuning.cut_violation * values[flows]
+        wanted = (np.diff(binaries.indptr) > 0) & ~known[flows] & violated
         known[flows[wanted]] = True
-        blocks.append((rows[wanted], ceilings[wanted], matrix.periods[flows[wanted]]))
-    weights, limits, periods = zip(*blocks, strict=True)
+        blocks.append((rows[wanted], row_upper[wanted], matrix.periods[flows[wanted]]))
+    cuts, limits, periods = zip(*blocks, strict=True)
     if count := sum(map(len, periods)):
-        descent.add_rows(sparse.vstack(weights), np.concatenate(limits), np.concatenate(periods))
+        pdhg.add_rows(sparse.vstack(cuts), np.concatenate(limits), np.concatenate(periods))
     return count

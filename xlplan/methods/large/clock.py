@@ -32,6 +32,6 @@ class Clock:
     def stop(self) -> None:
         self._deadline = -math.inf
 
-    def share(self, fraction: float, most: float = math.inf) -> Clock:
-        """A clock for one step: this much of what is left, and at most `most` seconds."""
-        return Clock(time.time() + min(most, fraction * self.left), self)
+    def share(self, fraction: float, upper: float = math.inf) -> Clock:
+        """A clock for one step: this much of what is left, and at most `upper` seconds."""
+        return Clock(time.time() + min(upper, fraction * self.left), self)

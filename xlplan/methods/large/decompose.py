@@ -1,7 +1,7 @@
-"""xlplan's own method for large networks.
+"""A matheuristic for large networks. Each step is a job for the next free core.
 
-It solves the relaxation roughly, which gives the bound; dives from it to whole decisions; makes the flows exact a few
-products at a time; and then solves windows of periods again. Each step is a job for the next free core.
+PDHG solves the relaxation roughly, which gives the bound. Dives fix the integer decisions, the simplex method makes
+the flows exact a few products at a time, and fix-and-optimise improves the incumbent.
 """
 
 from __future__ import annotations
@@ -13,20 +13,16 @@ from typing import Any
 
 from ...solver import Indexes
 from ..task import Task, Tell
-from .best import Best
-from .bound import bound_of, converge, sharpen
+from .bound import converge, cut_loop, lower_bound
 from .clock import Clock, TimeUp
-from .descent import Descent
-from .dive import USUAL_CAUTION, fix_levels, fix_the_rest, hold_decisions, rough_start
-from .finish import finish
+from .dive import fix_levels, fix_the_rest, fixed_duals, solve_root
+from .fix_and_optimise import FixAndOptimise
+from .incumbent import Incumbent
+from .mip import solve_mip
+from .pdhg import Pdhg
+from .polish import polish
 from .presolved import Presolved
-from .whole import solve_whole
-from .windows import Sweeps
-
-_MODEST = 300_000  # weights; up to this size the solver can get somewhere with the whole model
-_QUICK, _CAREFUL = 5, 8  # rounds of a dive
-_CAUTIONS = USUAL_CAUTION, 0.5, 0.62, 0.53, 0.47, 0.68  # dives differ by chance more than by these, so try several
-_LAST_STEPS = 0.8e-6  # seconds for each weight, to price the bottlenecks and hand the plan in
+from .tuning import Tuning
 
 
 def decompose(presolved: Presolved, task: Task, tell: Tell) -> bool:
@@ -42,36 +38,37 @@ class _Search:
     def __init__(self, presolved: Presolved, task: Task, tell: Tell) -> None:
         self.matrix, self.task, self.tell = presolved.matrix, task, tell
         self.end = Clock(task.deadline)
-        self.clock = Clock(self.end.deadline - min(_LAST_STEPS * self.matrix.weights.nnz, 0.05 * self.end.left))
-        self.best = Best(presolved, tell, task.gap, self.clock)
+        reserve = min(Tuning.reserve_per_nonzero * self.matrix.csc.nnz, Tuning.reserve_share * self.end.left)
+        self.clock = Clock(self.end.deadline - reserve)
+        self.incumbent = Incumbent(presolved, tell, task.gap, self.clock)
         self.impossible = False
-        self._guide: Descent | None = None  # the dive behind the best plan
+        self._guide: Pdhg | None = None  # the dive behind the best plan
 
     def run(self) -> None:
-        matrix, best, clock, cores = self.matrix, self.best, self.clock, self.task.cores
+        matrix, incumbent, clock, cores = self.matrix, self.incumbent, self.clock, self.task.cores
         self.tell(phase="Looking for a first plan")
         with ThreadPoolExecutor(cores) as pool:
 
             def start(step: Callable[..., Any], *arguments: Any) -> Future[Any]:
                 return pool.submit(self._step, step, *arguments)
 
-            known = best.presolved.offers_named(self.task.levels)
+            known = incumbent.presolved.offers_named(self.task.levels)
             jobs = [start(self._plan_again, known)] if len(known) else []
-            root = start(rough_start, matrix, clock).result()
+            root = start(solve_root, matrix, clock).result()
             clock.check()
-            best.prove(bound_of(root, clock))
-            jobs += [] if jobs else [start(self._dive, root.copy(), _QUICK, USUAL_CAUTION)]
-            start(converge, root, best, clock).result()
-            jobs += [start(self._dive_from_sharper, root.copy())]
-            jobs += [start(self._dive, root, _CAREFUL, caution) for caution in _CAUTIONS]
+            incumbent.prove(lower_bound(root, clock))
+            jobs += [] if jobs else [start(self._dive, root.copy(), Tuning.quick_rounds, Tuning.bias)]
+            start(converge, root, incumbent, clock).result()
+            jobs += [start(self._dive_after_cuts, root.copy())]
+            jobs += [start(self._dive, root, Tuning.full_rounds, bias) for bias in Tuning.biases]
             wait(jobs)
-            if best.values is None:
-                start(self._dive, root, _CAREFUL, 1).result()
-            if best.values is None:
+            if incumbent.values is None:
+                start(self._dive, root, Tuning.full_rounds, 1).result()
+            if incumbent.values is None:
                 self.tell(phase="Solving")
-            steps = [Sweeps(best, root, clock).run] * cores
-            if best.values is None or matrix.weights.nnz <= _MODEST or not len(matrix.decisions):
-                steps.insert(max(1, cores - 1), self._solve_whole)
+            steps = [FixAndOptimise(incumbent, root, clock).run] * cores
+            if incumbent.values is None or matrix.csc.nnz <= Tuning.mip_nonzeros or not len(matrix.decisions):
+                steps.insert(max(1, cores - 1), self._solve_mip)
             for job in (*jobs, *map(start, steps)):
                 job.result()
 
@@ -87,33 +84,33 @@ class _Search:
 
     def _plan_again(self, levels: Indexes) -> None:
         """At the levels of the plan in the workbook."""
-        self._dive(rough_start(self.matrix, self.clock, levels), 1, USUAL_CAUTION)
+        self._dive(solve_root(self.matrix, self.clock, levels), 1, Tuning.bias)
 
-    def _dive_from_sharper(self, root: Descent) -> None:
-        sharpen(root, self.best, self.clock)
-        self._dive(root, _CAREFUL, USUAL_CAUTION)
+    def _dive_after_cuts(self, root: Pdhg) -> None:
+        cut_loop(root, self.incumbent, self.clock)
+        self._dive(root, Tuning.full_rounds, Tuning.bias)
 
-    def _dive(self, root: Descent, rounds: int, caution: float) -> None:
-        descent = root.copy()
-        fix_levels(descent, rounds, caution, self.clock)
-        fix_the_rest(descent, self.clock)
-        if descent.estimate() < self.best.cost or self.matrix.has_charges:
-            for values in finish(descent, root, self.clock):
-                self.best.offer(values)
-                if values is self.best.values:
-                    self._guide = descent
+    def _dive(self, root: Pdhg, rounds: int, bias: float) -> None:
+        pdhg = root.copy()
+        fix_levels(pdhg, rounds, bias, self.clock)
+        fix_the_rest(pdhg, self.clock)
+        if pdhg.estimate() < self.incumbent.cost or self.matrix.has_charges:
+            for values in polish(pdhg, root, self.clock):
+                self.incumbent.offer(values)
+                if values is self.incumbent.values:
+                    self._guide = pdhg
                     self.tell(phase="Improving the plan")
 
-    def _solve_whole(self) -> None:
-        best = self.best
-        prove = (lambda bound: None) if best.presolved.is_stricter else best.prove
-        status = solve_whole(self.matrix, self.task.gap, self.clock, best.values, best.offer, prove)
-        self.impossible = status == "infeasible" and best.values is None
+    def _solve_mip(self) -> None:
+        incumbent = self.incumbent
+        prove = (lambda bound: None) if incumbent.presolved.is_stricter else incumbent.prove
+        status = solve_mip(self.matrix, self.task.gap, self.clock, incumbent.values, incumbent.offer, prove)
+        self.impossible = status == "infeasible" and incumbent.values is None
 
     def conclude(self) -> None:
-        best, guide = self.best, self._guide
-        best.conclude()
-        if best.values is None or guide is None or self.matrix.weights.nnz <= _MODEST:
+        incumbent, guide = self.incumbent, self._guide
+        incumbent.conclude()
+        if incumbent.values is None or guide is None or self.matrix.csc.nnz <= Tuning.mip_nonzeros:
             return
-        prices = hold_decisions(guide, best.values, self.end)
-        self.tell(extras={"prices": best.presolved.worth(prices[: len(self.matrix.floors)], best.values)})
+        duals = fixed_duals(guide, incumbent.values, self.end)
+        self.tell(extras={"prices": incumbent.presolved.worth(duals[: len(self.matrix.row_lower)], incumbent.values)})

@@ -1,4 +1,4 @@
-"""Fixing the activity levels in a rough solution."""
+"""A dive's rounding rule for activity levels."""
 
 from __future__ import annotations
 
@@ -6,89 +6,86 @@ import numpy as np
 
 from ...network.model.indexing import taken
 from ...solver import Floats, Indexes, Mask
-from .descent import Descent
 from .matrix import Matrix
+from .pdhg import Pdhg
+from .tuning import Tuning
 
-_TRACE = 0.003  # of a level, in a mix; less is noise
 
-
-def level_bounds(matrix: Matrix, chosen: Indexes, least: Floats, most: Floats) -> None:
+def level_bounds(matrix: Matrix, chosen: Indexes, lower: Floats, upper: Floats) -> None:
     """Fix these offers in place, and with them all that they rule out."""
     offers = matrix.offers
     rivals = np.flatnonzero(np.isin(offers.sites, offers.sites[chosen]))
-    most[offers.choices[rivals]] = least[offers.choices[rivals]] = np.isin(rivals, chosen)
+    upper[offers.choices[rivals]] = lower[offers.choices[rivals]] = np.isin(rivals, chosen)
     parts = offers.parts[np.setdiff1d(rivals, chosen)]
-    most[parts[parts >= 0]] = 0
+    upper[parts[parts >= 0]] = 0
     closed = np.zeros(max(offers.sites.max(initial=0), matrix.sites.max(initial=0)) + 2, dtype=bool)
     closed[offers.sites[chosen]] = ~offers.active[chosen]
-    np.copyto(most, least, where=closed[matrix.sites[:, 0]] | closed[matrix.sites[:, 1]])
+    np.copyto(upper, lower, where=closed[matrix.sites[:, 0]] | closed[matrix.sites[:, 1]])
 
 
-def chosen_levels(descent: Descent) -> Indexes:
+def chosen_levels(pdhg: Pdhg) -> Indexes:
     """The offers that are fixed."""
-    return np.flatnonzero(descent.least[descent.matrix.offers.choices] > 0)
+    return np.flatnonzero(pdhg.lower[pdhg.matrix.offers.choices] > 0)
 
 
-def set_levels(descent: Descent, wanted: Indexes) -> None:
-    """Run at these offers. Each takes over its site's totals and prices, so that the next phase starts close."""
-    matrix, offers = descent.matrix, descent.matrix.offers
-    chosen = chosen_levels(descent)
-    weights = descent.values[offers.choices]
+def set_levels(pdhg: Pdhg, wanted: Indexes) -> None:
+    """Run at these offers. Each takes over its site's totals and duals, so that the next phase starts close."""
+    matrix, offers = pdhg.matrix, pdhg.matrix.offers
+    chosen = chosen_levels(pdhg)
+    shares = pdhg.values[offers.choices]
     for offer in wanted[offers.active[wanted]]:
         rivals = np.flatnonzero((offers.sites == offers.sites[offer]) & offers.active)
-        parts, rows, main = offers.parts[offer], offers.rows[offer], rivals[np.argmax(weights[rivals])]
-        totals = taken(descent.values, offers.parts[rivals]).sum(axis=0)
-        descent.values[parts[parts >= 0]] = totals[parts >= 0]
-        descent.moved[parts[parts >= 0]] += 0.1 * totals[parts >= 0]
-        if weights[main] > 0:
-            descent.prices[rows[rows >= 0]] = taken(descent.prices, offers.rows[main])[rows >= 0]
+        parts, rows, main = offers.parts[offer], offers.rows[offer], rivals[np.argmax(shares[rivals])]
+        totals = taken(pdhg.values, offers.parts[rivals]).sum(axis=0)
+        pdhg.values[parts[parts >= 0]] = totals[parts >= 0]
+        pdhg.primal_moves[parts[parts >= 0]] += 0.1 * totals[parts >= 0]
+        if shares[main] > 0:
+            pdhg.duals[rows[rows >= 0]] = taken(pdhg.duals, offers.rows[main])[rows >= 0]
     chosen = np.r_[chosen[~np.isin(offers.sites[chosen], offers.sites[wanted])], wanted]
     own = matrix.sites[:, 0] >= 0
     own[offers.parts[offers.parts >= 0]] = True
-    np.copyto(descent.most, matrix.most, where=own)
-    level_bounds(matrix, chosen, descent.least, descent.most)
-    np.clip(descent.values, descent.least, descent.most, out=descent.values)
+    np.copyto(pdhg.upper, matrix.upper, where=own)
+    level_bounds(matrix, chosen, pdhg.lower, pdhg.upper)
+    np.clip(pdhg.values, pdhg.lower, pdhg.upper, out=pdhg.values)
 
 
 class Mixes:
     """The sites whose level is not fixed yet, and the mix of levels that a relaxation runs each of them at."""
 
-    def __init__(self, descent: Descent) -> None:
-        matrix, offers = descent.matrix, descent.matrix.offers
-        free = np.flatnonzero(~np.isin(offers.sites, offers.sites[chosen_levels(descent)]))
+    def __init__(self, pdhg: Pdhg) -> None:
+        matrix, offers = pdhg.matrix, pdhg.matrix.offers
+        free = np.flatnonzero(~np.isin(offers.sites, offers.sites[chosen_levels(pdhg)]))
         self._ladder = free[np.lexsort((matrix.costs[offers.choices[free]], offers.active[free], offers.sites[free]))]
         _, self._firsts, site, self._counts = np.unique(offers.sites[self._ladder], True, True, True)
-        weights = descent.values[offers.choices[self._ladder]] + 1e-9
+        shares = pdhg.values[offers.choices[self._ladder]] + 1e-9
         rungs = np.arange(len(free)) - self._firsts[site]
-        self._middles = np.bincount(site, weights * rungs) / np.bincount(site, weights)
+        self._middles = np.bincount(site, shares * rungs) / np.bincount(site, shares)
         self._clearness = np.zeros(len(self._firsts))
-        np.maximum.at(self._clearness, site, weights)
+        np.maximum.at(self._clearness, site, shares)
         self._highest = np.zeros(len(self._firsts), dtype=np.intp)
-        np.maximum.at(self._highest, site, np.where(weights > _TRACE, rungs, 0))
+        np.maximum.at(self._highest, site, np.where(shares > Tuning.level_noise, rungs, 0))
         self.periods = matrix.periods[offers.choices[self._ladder[self._firsts]]]
 
-    def rounded(self, caution: float) -> Indexes:
+    def rounded(self, bias: float) -> Indexes:
         """By site: the level nearest the middle, since a mix of the lowest and the highest stands for one between.
 
-        With a `caution` of 0.5 that is plain rounding, and with 1 it is always rounding up.
+        With a `bias` of 0.5 that is plain rounding, and with 1 it is always rounding up.
         """
-        return self._level(self._rungs(caution))
+        return self._level(self._rungs(bias))
 
-    def above(self, caution: float) -> Indexes:
+    def above(self, bias: float) -> Indexes:
         """By site: the next level up, if the mix has any part of a higher one."""
-        return np.where(
-            self._rungs(caution) < self._highest, self._level(self._rungs(caution) + 1), self.rounded(caution)
-        )
+        return np.where(self._rungs(bias) < self._highest, self._level(self._rungs(bias) + 1), self.rounded(bias))
 
-    def _rungs(self, caution: float) -> Indexes:
-        return np.asarray(self._middles + min(caution, 1 - _TRACE), dtype=np.intp)
+    def _rungs(self, bias: float) -> Indexes:
+        return np.asarray(self._middles + min(bias, 1 - Tuning.level_noise), dtype=np.intp)
 
     def _level(self, rungs: Indexes) -> Indexes:
         return np.asarray(self._ladder[self._firsts + np.minimum(rungs, self._counts - 1)])
 
     def clearest(self, rounds_left: int) -> Mask:
         """In each period: those that are nearly decided, and a share of the rest."""
-        wanted = self._clearness > 0.95
+        wanted = self._clearness > Tuning.decided
         for period in np.unique(self.periods):
             unclear = np.flatnonzero((self.periods == period) & ~wanted)
             wanted[unclear[np.argsort(-self._clearness[unclear])][: -(-len(unclear) // rounds_left)]] = True

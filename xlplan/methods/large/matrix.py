@@ -13,40 +13,40 @@ from ...network.model.blocks import Kind
 from ...network.model.records import Offers, Ranges
 from ...solver import NOWHERE, Floats, Indexes, Mask
 
-SLACK = 2e-6  # by which an exact solution may break a row
+FEASIBILITY = 2e-6  # by which an exact solution may break a row
 
 
 @dataclass
 class Matrix:
-    weights: Any  # a sparse array, by column
+    csc: Any  # the constraint matrix
     costs: Floats
-    least: Floats
-    most: Floats  # finite, so that any prices give a bound
+    lower: Floats
+    upper: Floats  # finite, so that any duals give a bound
     spans: Floats  # how large a column may plausibly be
     kinds: NDArray[np.int8]
     periods: Indexes
     products: Indexes
     sites: Indexes  # two for each column: it is 0 if either is closed
-    lines: Indexes  # the row of the line of demand that the column meets, where no stock or backlog does
-    floors: Floats  # by row
-    ceilings: Floats
+    demand_rows: Indexes  # the demand row that the column meets, if only flows meet it
+    row_lower: Floats  # by row
+    row_upper: Floats
     row_periods: Indexes
     offers: Offers
     ranges: Ranges
 
     def __post_init__(self) -> None:
-        # A sparse product reads as many indexes as weights, so short ones make it quicker.
-        self.weights.indices = self.weights.indices.astype(np.int32, copy=False)
-        self.weights.indptr = self.weights.indptr.astype(np.int32, copy=False)
+        # A sparse product reads an index for each non-zero, so short ones make it quicker.
+        self.csc.indices = self.csc.indices.astype(np.int32, copy=False)
+        self.csc.indptr = self.csc.indptr.astype(np.int32, copy=False)
 
     @cached_property
-    def by_row(self) -> Any:
-        return self.weights.tocsr()
+    def csr(self) -> Any:
+        return self.csc.tocsr()
 
     @cached_property
     def by_length(self) -> Indexes:
         """The columns, in the order in which sparse products run fastest."""
-        return np.argsort(np.diff(self.weights.indptr), kind="stable")
+        return np.argsort(np.diff(self.csc.indptr), kind="stable")
 
     @cached_property
     def period_count(self) -> int:
@@ -58,7 +58,7 @@ class Matrix:
 
     @cached_property
     def decisions(self) -> Indexes:
-        """The whole columns that are not amounts."""
+        """The integer columns that are not amounts."""
         return np.flatnonzero(self.kinds >= Kind.CLASS)
 
     @property
@@ -69,7 +69,7 @@ class Matrix:
         return self.decisions[self.kinds[self.decisions] == kind]
 
     @cached_property
-    def usual_cost(self) -> float:
+    def typical_cost(self) -> float:
         """Of moving a pallet. Margins and tolerances are shares of it, so that the currency does not matter."""
         for paid in (self.amounts & (self.costs > 0), self.costs > 0):
             if paid.any():
@@ -79,65 +79,67 @@ class Matrix:
     @cached_property
     def sizes(self) -> Floats:
         """By column: roughly the pallets that one unit of it stands for."""
-        sizes, entries = np.ones(len(self.costs)), self.weights[:, self.decisions].tocoo()
+        sizes, entries = np.ones(len(self.costs)), self.csc[:, self.decisions].tocoo()
         np.maximum.at(sizes, self.decisions[entries.col], np.abs(entries.data))
         return sizes
 
     @cached_property
-    def price_scales(self) -> Floats:
-        """By row: the price to expect."""
-        heaviest, amounts = np.zeros(len(self.floors)), np.repeat(self.amounts, np.diff(self.weights.indptr))
-        np.maximum.at(heaviest, self.weights.indices[amounts], np.abs(self.weights.data[amounts]))
-        return self.usual_cost / np.where(heaviest > 0, np.maximum(heaviest, 0.01), 0.1)
+    def dual_scales(self) -> Floats:
+        """By row: the dual's expected size."""
+        heaviest, amounts = np.zeros(len(self.row_lower)), np.repeat(self.amounts, np.diff(self.csc.indptr))
+        np.maximum.at(heaviest, self.csc.indices[amounts], np.abs(self.csc.data[amounts]))
+        return self.typical_cost / np.where(heaviest > 0, np.maximum(heaviest, 0.01), 0.1)
 
     def cost(self, values: Floats) -> float:
         return dot(self.costs, values)
 
-    def limits(self, prices: Floats) -> Floats:
-        """By row: the limit that its price is paid for."""
-        return np.where(prices > 0, self.floors, np.where(prices < 0, self.ceilings, 0))
+    def active_sides(self, duals: Floats) -> Floats:
+        """By row: the side that its dual's sign makes active."""
+        return np.where(duals > 0, self.row_lower, np.where(duals < 0, self.row_upper, 0))
 
-    def bound(self, prices: Floats) -> float:
-        """No solution costs less than this, whatever the prices and however they were found."""
-        prices = np.where(np.isinf(self.limits(prices)), 0, prices)
-        reduced = self.priced(prices, self.costs, self.most)
-        return dot(prices, self.limits(prices)) + dot(reduced, np.where(reduced > 0, self.least, self.most))
+    def dual_bound(self, duals: Floats) -> float:
+        """The Lagrangian bound, which holds for any duals, however they were found."""
+        duals = np.where(np.isinf(self.active_sides(duals)), 0, duals)
+        reduced = self.reduced_costs(duals, self.costs, self.upper)
+        return dot(duals, self.active_sides(duals)) + dot(reduced, np.where(reduced > 0, self.lower, self.upper))
 
-    def priced(self, prices: Floats, costs: Floats, most: Floats) -> Floats:
-        """The reduced costs, after pricing each line of demand, in place, at its cheapest source.
+    def reduced_costs(self, duals: Floats, costs: Floats, upper: Floats) -> Floats:
+        """The reduced costs, after setting each demand row's dual, in place, to that of its cheapest source.
 
-        No other price for a line gives a higher bound.
+        No other dual for that row gives a higher bound.
         """
-        reduced: Floats = costs - self.weights.T @ prices
-        columns, lines, firsts, classes = self._rivals
+        reduced: Floats = costs - self.csc.T @ duals
+        columns, demand_rows, firsts, classes = self._sources
         if len(columns):
-            rivals, rise = reduced[columns], np.zeros(len(prices))
-            cheapest = np.minimum.reduceat(np.where(most[columns] > 0, rivals, np.inf), firsts)
-            rise[lines[firsts]] = np.where(cheapest < np.inf, cheapest, 0)
-            prices += rise
-            reduced[columns] = rivals - rise[lines]
+            rivals, rise = reduced[columns], np.zeros(len(duals))
+            cheapest = np.minimum.reduceat(np.where(upper[columns] > 0, rivals, np.inf), firsts)
+            rise[demand_rows[firsts]] = np.where(cheapest < np.inf, cheapest, 0)
+            duals += rise
+            reduced[columns] = rivals - rise[demand_rows]
             reduced[self.decisions] -= classes @ rise
         return reduced
 
     @cached_property
-    def _rivals(self) -> tuple[Indexes, Indexes, Indexes, Any]:
-        columns = np.flatnonzero(self.lines >= 0)
-        columns = columns[np.argsort(self.lines[columns], kind="stable")]
-        lines = self.lines[columns]
-        return columns, lines, np.flatnonzero(np.diff(lines, prepend=NOWHERE)), self.weights[:, self.decisions].T
+    def _sources(self) -> tuple[Indexes, Indexes, Indexes, Any]:
+        columns = np.flatnonzero(self.demand_rows >= 0)
+        columns = columns[np.argsort(self.demand_rows[columns], kind="stable")]
+        rows = self.demand_rows[columns]
+        return columns, rows, np.flatnonzero(np.diff(rows, prepend=NOWHERE)), self.csc[:, self.decisions].T
 
-    def excess(self, values: Floats) -> Floats:
-        """By row: how far the values break it."""
-        sums = self.weights @ values
-        return np.asarray(np.maximum(np.maximum(self.floors - sums, sums - self.ceilings), 0))
+    def violations(self, values: Floats) -> Floats:
+        """By row: its violation."""
+        sums = self.csc @ values
+        return np.asarray(np.maximum(np.maximum(self.row_lower - sums, sums - self.row_upper), 0))
 
-    def allows(self, values: Floats) -> bool:
-        whole = values[self.kinds >= Kind.UNITS]
-        return bool((np.abs(whole - whole.round()) <= SLACK).all() and (self.excess(values) <= SLACK).all())
+    def is_feasible(self, values: Floats) -> bool:
+        integer = values[self.kinds >= Kind.UNITS]
+        return bool(
+            (np.abs(integer - integer.round()) <= FEASIBILITY).all() and (self.violations(values) <= FEASIBILITY).all()
+        )
 
     def touched(self, columns: Indexes) -> Mask:
         """By row."""
-        return np.asarray(np.bincount(self.weights[:, columns].indices, minlength=len(self.floors)) > 0)
+        return np.asarray(np.bincount(self.csc[:, columns].indices, minlength=len(self.row_lower)) > 0)
 
     def window(self, periods: range) -> tuple[Indexes, Indexes]:
         """The columns of these periods, and their rows."""
@@ -146,25 +148,29 @@ class Matrix:
 
     def part(self, columns: Indexes, rows: Indexes, values: Floats) -> Matrix:
         """The model in these columns and rows, with the other columns held at their values."""
-        weights = self.weights[:, columns]
-        others = self.weights @ values - weights @ values[columns]
-        across, down = numbering(columns, len(values)), numbering(rows, len(others))
-        offers = Offers._make(figures[across[self.offers.choices] >= 0] for figures in self.offers)
-        ranges = Ranges._make(figures[across[self.ranges.choices] >= 0] for figures in self.ranges)
-        ranges = ranges._replace(choices=across[ranges.choices], loads=across[ranges.loads], rows=down[ranges.rows])
+        csc = self.csc[:, columns]
+        others = self.csc @ values - csc @ values[columns]
+        new_columns, new_rows = numbering(columns, len(values)), numbering(rows, len(others))
+        offers = Offers._make(figures[new_columns[self.offers.choices] >= 0] for figures in self.offers)
+        ranges = Ranges._make(figures[new_columns[self.ranges.choices] >= 0] for figures in self.ranges)
+        ranges = ranges._replace(
+            choices=new_columns[ranges.choices], loads=new_columns[ranges.loads], rows=new_rows[ranges.rows]
+        )
         return Matrix(
-            weights=weights[rows],
-            lines=down[self.lines[columns]],
-            floors=(self.floors - others)[rows],
-            ceilings=(self.ceilings - others)[rows],
+            csc=csc[rows],
+            demand_rows=new_rows[self.demand_rows[columns]],
+            row_lower=(self.row_lower - others)[rows],
+            row_upper=(self.row_upper - others)[rows],
             row_periods=self.row_periods[rows],
-            offers=offers._replace(choices=across[offers.choices], parts=across[offers.parts], rows=down[offers.rows]),
+            offers=offers._replace(
+                choices=new_columns[offers.choices], parts=new_columns[offers.parts], rows=new_rows[offers.rows]
+            ),
             ranges=ranges,
             **{name: getattr(self, name)[columns] for name in _BY_COLUMN},
         )
 
 
-_BY_COLUMN = "costs", "least", "most", "spans", "kinds", "periods", "products", "sites"
+_BY_COLUMN = "costs", "lower", "upper", "spans", "kinds", "periods", "products", "sites"
 
 
 def numbering(kept: Indexes, count: int) -> Indexes:

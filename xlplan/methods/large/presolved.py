@@ -29,33 +29,33 @@ class Presolved:
         self.model = model = state_model(network, formulation="standard", flow_bounds=False, circling=False)
         program = model.problem.program()
         self._scaling = scaling = model.problem.scaling(program)
-        self.money, whole = scaling.cost, _matrix(model, scaling.scaled(program), scaling.unit)
+        self.money, full = scaling.cost, _matrix(model, scaling.scaled(program), scaling.unit)
         model.problem = Problem()  # frees its arrays
         model.put = model.problem.put
         del program
         # A direct flow is the sum of its classes' demand, so it needs neither a column nor a row.
         flows, rows = _met_by_flows_alone(model)
-        whole.lines[flows] = rows
+        full.demand_rows[flows] = rows
         direct = np.isin(rows, model.line_rows[model.lines.channel >= DIRECT]) & (not network.whole_units)
         settled = direct & (np.bincount(rows)[rows] == 1)
-        flows, rows, count = flows[settled], rows[settled], len(whole.costs)
-        kept, classes = np.setdiff1d(np.arange(count), flows, assume_unique=True), whole.of_kind(Kind.CLASS)
-        sums = whole.weights[:, classes][rows].tocoo()
+        flows, rows, count = flows[settled], rows[settled], len(full.costs)
+        kept, classes = np.setdiff1d(np.arange(count), flows, assume_unique=True), full.of_kind(Kind.CLASS)
+        sums = full.csc[:, classes][rows].tocoo()
         entries = np.r_[kept, flows[sums.row]], np.r_[kept, classes[sums.col]]
         expand = sparse.csc_array((np.r_[np.ones(len(kept)), -sums.data], entries), (count, count))
-        whole.weights, whole.costs = (whole.weights @ expand).tocsc(), expand.T @ whole.costs
-        whole.weights.data[np.abs(whole.weights.data) < 1e-12] = 0
-        whole.weights.eliminate_zeros()
-        needed = whole.touched(kept)
+        full.csc, full.costs = (full.csc @ expand).tocsc(), expand.T @ full.costs
+        full.csc.data[np.abs(full.csc.data) < 1e-12] = 0
+        full.csc.eliminate_zeros()
+        needed = full.touched(kept)
         self.impossible = bool(
-            (~needed & ((whole.floors > 1e-7) | (whole.ceilings < -1e-7))).any()
-            or (whole.least > whole.most + 1e-7).any()
-            or (whole.floors > whole.ceilings + 1e-7).any()
+            (~needed & ((full.row_lower > 1e-7) | (full.row_upper < -1e-7))).any()
+            or (full.lower > full.upper + 1e-7).any()
+            or (full.row_lower > full.row_upper + 1e-7).any()
         )
-        whole.most = np.maximum(whole.least, whole.most)
-        volumes = _volumes(model, scaling.unit)[whole.products]
-        whole.spans = np.minimum(whole.most - whole.least, np.where(whole.kinds >= Kind.CLASS, np.inf, volumes))
-        self.matrix = whole.part(kept, np.flatnonzero(needed), np.zeros(count))
+        full.upper = np.maximum(full.lower, full.upper)
+        volumes = _volumes(model, scaling.unit)[full.products]
+        full.spans = np.minimum(full.upper - full.lower, np.where(full.kinds >= Kind.CLASS, np.inf, volumes))
+        self.matrix = full.part(kept, np.flatnonzero(needed), np.zeros(count))
         self._expand, self._rows = expand[:, kept], numbering(np.flatnonzero(needed), len(needed))
         self._columns = numbering(kept, count)
 
@@ -78,7 +78,7 @@ class Presolved:
     def worth(self, duals: Floats, values: Floats) -> dict[Hashable, float]:
         """What one more unit of each capacity would save, by the keys of `network.capacities`."""
         scaling, worth = self._scaling, defaultdict[Hashable, float](float)
-        reduced = self.matrix.costs - self.matrix.weights.T @ duals
+        reduced = self.matrix.costs - self.matrix.csc.T @ duals
         for tag in (tag for tag in self.model.tags if tag.give.capacity):
             if tag.on_rows:
                 savings = -taken(duals, self._rows[tag.indexes]) / scaling.rows[tag.indexes]
@@ -97,7 +97,7 @@ class Presolved:
 
 def _matrix(model: Model, program: Program, unit: float) -> Matrix:
     a, flows, count = model.arrays, model.flows, len(program.costs)
-    weights = sparse.csc_array((program.weights, (program.rows, program.columns)), (len(program.row_lower), count))
+    csc = sparse.csc_array((program.weights, (program.rows, program.columns)), (len(program.row_lower), count))
     kinds = np.zeros(count, dtype=np.int8)
     for block in model.column_blocks:
         kinds[block.span] = block.kind
@@ -116,7 +116,7 @@ def _matrix(model: Model, program: Program, unit: float) -> Matrix:
     bounds = program.lower, program.upper, program.upper - program.lower
     labels: tuple[Any, Any, Any, Any, Any] = kinds, periods, products, sites[:-1], np.full(count, NOWHERE)
     limits = program.row_lower, program.row_upper, row_periods.clip(0)
-    return Matrix(weights, program.costs, *bounds, *labels, *limits, model.levels.offers, ranges)
+    return Matrix(csc, program.costs, *bounds, *labels, *limits, model.levels.offers, ranges)
 
 
 def _met_by_flows_alone(model: Model) -> tuple[Indexes, Indexes]:

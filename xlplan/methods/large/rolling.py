@@ -1,4 +1,4 @@
-"""The baseline: one period at a time, and then overlapping windows."""
+"""The baseline: a rolling-horizon construction, and then fix-and-optimise over overlapping windows."""
 
 from __future__ import annotations
 
@@ -11,36 +11,37 @@ from scipy.sparse import csgraph
 from ...network.network import Network
 from ...solver import Floats
 from ..task import Task, Tell
-from .best import Best
 from .clock import Clock, TimeUp
-from .dive import USUAL_CAUTION, fix_levels, fix_the_rest, rough_start
-from .finish import finish
+from .dive import fix_levels, fix_the_rest, solve_root
+from .fix_and_optimise import improved, solve_again
+from .incumbent import Incumbent
 from .matrix import Matrix
+from .mip import solve_mip
+from .polish import polish
 from .presolved import Presolved
-from .whole import solve_whole
-from .windows import improved, solve_again
-
-_SECONDS_A_PERIOD = 15  # in a window's solve, at most
+from .tuning import Tuning
 
 
 def roll(presolved: Presolved, task: Task, tell: Tell, width: int | None) -> bool:
     """With no `width`, only the construction. False if it proved that the presolved model has no solution."""
     count, clock = len(task.network.periods), Clock(task.deadline)
-    best = Best(presolved, tell, task.gap, clock)
+    incumbent = Incumbent(presolved, tell, task.gap, clock)
     with contextlib.suppress(TimeUp):
-        values = _construct(presolved.matrix, task, tell, clock, 0.3 if width else 0.7)
+        values = _construct(
+            presolved.matrix, task, tell, clock, Tuning.rolling_share if width else Tuning.construct_share
+        )
         if values is None:
             return False
-        best.offer(values)
-        firsts = range(max(1, count - width + 1) if width and best.values is not None else 0)
+        incumbent.offer(values)
+        firsts = range(max(1, count - width + 1) if width and incumbent.values is not None else 0)
         for first in firsts:
             assert width
             clock.check()
             tell(phase=f"Improving window {first + 1} of {len(firsts)}")
             with contextlib.suppress(TimeUp):
-                share = clock.share(1 / (len(firsts) - first), _SECONDS_A_PERIOD * width)
-                solve_again(best, range(first, first + width), share)
-    best.conclude()
+                share = clock.share(1 / (len(firsts) - first), Tuning.period_seconds * width)
+                solve_again(incumbent, range(first, first + width), share)
+    incumbent.conclude()
     return True
 
 
@@ -54,8 +55,8 @@ def _construct(matrix: Matrix, task: Task, tell: Tell, clock: Clock, share: floa
         periods = range(max(0, period - back), min(count, period + 1 + ahead))
         rows = np.flatnonzero((matrix.row_periods >= periods.start) & (matrix.row_periods < periods.stop))
         columns = matrix.window(periods)[0]
-        patience = share / (count - period), _SECONDS_A_PERIOD
-        found = _solve(matrix.part(columns, rows, values), task.gap, clock, patience, last_resort=periods.start == 0)
+        budget = share / (count - period), Tuning.period_seconds
+        found = _solve(matrix.part(columns, rows, values), task.gap, clock, budget, last_resort=periods.start == 0)
         if found is not None:
             values[columns], period, back = found, count if periods.stop == count else period + 1, 0
         elif periods.start == 0:
@@ -65,17 +66,18 @@ def _construct(matrix: Matrix, task: Task, tell: Tell, clock: Clock, share: floa
     return values
 
 
-def _solve(part: Matrix, gap: float, clock: Clock, patience: tuple[float, float], last_resort: bool) -> Floats | None:
-    root = rough_start(part, clock)
-    descent = root.copy()
-    fix_levels(descent, 4, USUAL_CAUTION, clock)
-    fix_the_rest(descent, clock)
-    if (values := min(filter(part.allows, finish(descent, root, clock)), key=part.cost, default=None)) is not None:
+def _solve(part: Matrix, gap: float, clock: Clock, budget: tuple[float, float], last_resort: bool) -> Floats | None:
+    root = solve_root(part, clock)
+    pdhg = root.copy()
+    fix_levels(pdhg, Tuning.window_rounds, Tuning.bias, clock)
+    fix_the_rest(pdhg, clock)
+    if (values := min(filter(part.is_feasible, polish(pdhg, root, clock)), key=part.cost, default=None)) is not None:
         with contextlib.suppress(TimeUp):
-            return improved(part, values, root.prices, root.promising(0.15), gap, clock.share(*patience))
+            return improved(part, values, root.duals, root.candidates(Tuning.window_margin), gap, clock.share(*budget))
         return values
     found: list[Floats] = []
-    if last_resort and solve_whole(part, max(gap, 0.01), clock, None, found.append) == "stopped" and not found:
+    gap = max(gap, Tuning.repair_gap)
+    if last_resort and solve_mip(part, gap, clock, None, found.append) == "stopped" and not found:
         raise TimeUp
     return found[-1] if found else None
 

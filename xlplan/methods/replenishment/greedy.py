@@ -13,7 +13,7 @@ from ...network.model.arrays import NetworkArrays
 from ...network.network import FULL, Network
 from ...network.plan import ANY_SOURCE, Plan
 from ...network.tariffs import pallets_per_vehicle, started
-from .stations import stations_of
+from .stock_points import stock_points
 
 _NOTHING = 1e-7
 FILL, SKIP, START, IDLE = "fill this departure", "skip it", "start this run", "leave it idle"
@@ -41,15 +41,15 @@ class Market:
     def __init__(self, network: Network) -> None:
         self.network, (self.product,) = network, network.products
         arrays, departures = NetworkArrays(network), np.arange(len(network.departures))
-        stations = {place: station for (place, _), station in stations_of(arrays).items()}
+        points = {place: point for (place, _), point in stock_points(arrays).items()}
         costs = arrays.pallet_costs(departures, 0 * departures).tolist()
-        self.demand = {place: stations[place].demand.tolist() for place in network.customers}
-        self.given = {place: station.given.cumsum().tolist() for place, station in stations.items()}
-        self.holding = {place: station.holding.tolist() for place, station in stations.items()}
-        self.keeps = {place: (station.most > 0).tolist() for place, station in stations.items()}
+        self.demand = {place: points[place].demand.tolist() for place in network.customers}
+        self.given = {place: point.given.cumsum().tolist() for place, point in points.items()}
+        self.holding = {place: point.holding.tolist() for place, point in points.items()}
+        self.keeps = {place: (point.upper > 0).tolist() for place, point in points.items()}
         self.worth = {
-            place: station.shortage_cost.tolist() if station.shortage == "lost" else [math.inf] * len(station.demand)
-            for place, station in stations.items()
+            place: point.shortage_cost.tolist() if point.shortage == "lost" else [math.inf] * len(point.demand)
+            for place, point in points.items()
         }
         self.lanes: dict[tuple[str, int], list[_Lane]] = defaultdict(list)  # by customer and period of arrival
         served = defaultdict(set)

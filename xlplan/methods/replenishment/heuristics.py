@@ -13,17 +13,14 @@ from ...network.plan import Plan
 from ..task import Task, Tell
 from .fit import Features, obstacles
 from .greedy import Greedy, Market, local_search
-from .prices import lagrangian, pricing, reordered
+from .multipliers import lagrangian, pricing, reordered
 from .shifts import multiple_shift, rollout, single_shift
 from .tree import Schedule, Tree
+from .tuning import HeuristicTuning
 
 Found = tuple[float, Callable[[], Plan]]  # a cost, and a way to get the plan, which takes time
 Improver = Callable[[Tree, Schedule], Iterator[Schedule]]
 _IMPROVERS: dict[str, Improver] = {"single-shift": single_shift, "multiple-shift": multiple_shift, "pricing": pricing}
-ROUNDS = 150  # of the multipliers
-_PAUSE = 0.5  # seconds between two plans that are sent
-# The work that a start is worth: cells of lot-size tables, and departures weighed by the greedy rule.
-_START_CELLS, _START_DEPARTURES = 200_000, 60_000
 
 
 def run_heuristic(task: Task, tell: Tell) -> bool:
@@ -42,7 +39,7 @@ def run_heuristic(task: Task, tell: Tell) -> bool:
     ):
         if time.time() > due:
             tell(cost=last[0], plan=last[1]())
-            sent, due = last, time.time() + _PAUSE
+            sent, due = last, time.time() + HeuristicTuning.report_seconds
         if task.deadline and time.time() > task.deadline:
             break
     if last and last is not sent:
@@ -55,10 +52,10 @@ def run_heuristic(task: Task, tell: Tell) -> bool:
 def quick_plan(network: Network, features: Features) -> tuple[float, Plan] | None:
     found: list[Found] = []
     if not obstacles(features, "pull") and (schedule := (tree := Tree(network)).first_schedule()):
-        rounds = min(len(tree.periods), 1 + _START_CELLS // (len(tree.names) * len(tree.periods) ** 2))
+        rounds = min(len(tree.periods), 1 + HeuristicTuning.start_cells // (len(tree.names) * len(tree.periods) ** 2))
         found.append(_of(tree, [schedule, *lagrangian(tree, schedule, rounds)][-1]))
-    elif not obstacles(features, "greedy") and len(network.departures) < _START_DEPARTURES:
-        found += _greedy(network, _START_DEPARTURES / (1 + len(network.departures)))
+    elif not obstacles(features, "greedy") and len(network.departures) < HeuristicTuning.start_departures:
+        found += _greedy(network, HeuristicTuning.start_departures / (1 + len(network.departures)))
     return (found[-1][0], found[-1][1]()) if found else None
 
 
@@ -79,7 +76,9 @@ def _pull(task: Task, proved: Callable[[float], None]) -> Iterator[Found]:
     yield _of(tree, schedule)
     steps = [_IMPROVERS[task.method]] if task.method in _IMPROVERS else []
     # The multipliers would take the same course again, so unlike the others they are not run after a rollout.
-    once: list[Improver] = [partial(lagrangian, rounds=ROUNDS, proved=proved)] if task.method == "lagrangian" else []
+    once: list[Improver] = (
+        [partial(lagrangian, rounds=HeuristicTuning.rounds, proved=proved)] if task.method == "lagrangian" else []
+    )
     again = bool(task.settings.get("adp"))
     while True:
         before = schedule

@@ -1,4 +1,4 @@
-"""Splitting a network into parts that can be planned on their own."""
+"""Splitting a network into the connected components of its model, which can be planned on their own."""
 
 from __future__ import annotations
 
@@ -12,10 +12,10 @@ from ...network.model import Model, state_model
 from ...network.network import Network
 from ...network.plan import Plan
 from ...network.reach import closure
-from .stations import free_sources
+from .stock_points import free_sources
+from .tuning import PathTuning
 
 _EVERYWHERE = " all"  # where a row or a column without a place is; no real name is padded
-MOST_PARTS = 48  # each costs some time, so more than this are bundled
 
 
 @dataclass
@@ -41,16 +41,16 @@ def split(network: Network) -> list[Part]:
     count = 0
     for customer in dict.fromkeys(order.customer for order in network.orders):
         if customer not in group:
-            group |= dict.fromkeys(closure([customer], neighbours), count % MOST_PARTS)
+            group |= dict.fromkeys(closure([customer], neighbours), count % PathTuning.max_parts)
             count += 1
-    count = min(count, MOST_PARTS)
+    count = min(count, PathTuning.max_parts)
     places: list[set[str]] = [set() for _ in range(max(count, 1))]
     for place in (*network.platforms, *network.customers):
         if place not in free:
             places[group.get(place, 0)].add(place)
     whole = Part(network, list(range(len(network.departures))), list(range(len(network.runs))))
     parts = [_part(whole, own, list(network.products)) for own in places] if count > 1 else [whole]
-    products, bundles = list(network.products), min(len(network.products), MOST_PARTS // len(parts))
+    products, bundles = list(network.products), min(len(network.products), PathTuning.max_parts // len(parts))
     return [
         each
         for part, own in zip(parts, places, strict=True)

@@ -1,4 +1,4 @@
-"""The ways that each lot of demand can take through the links: one small graph for each lot, all in one set of arrays.
+"""The multi-commodity reformulation's graphs: one for each lot of demand, all in one set of arrays.
 
 Goods that exist whether they are needed or not are lots too. Each goes from its own link to the end of the horizon,
 as far as the lots of demand leave it over.
@@ -13,19 +13,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...network.network import NO_LIMIT
-from ..lot_sizes import Floats
-from .links import END, SOURCE, Counter, Links
-from .stations import Flags, Ints
+from ...solver import Floats, Indexes, Mask
+from .links import END, SOURCE, Links, Sink
 
 
 class _Block(NamedTuple):
     """The steps of some lots. Their ends are nodes of the links, or SOURCE, or END for the lot's own goal."""
 
     sizes: Floats
-    lot: Ints
-    link: Ints  # -1 for goods that are not left over
-    tail: Ints
-    head: Ints
+    lot: Indexes
+    link: Indexes  # -1 for goods that are not left over
+    tail: Indexes
+    head: Indexes
     cost: Floats  # of a pallet
 
 
@@ -57,29 +56,29 @@ class Paths:
         self.tail, self.head, self.lot, self.link, self.cost = (np.concatenate(columns.pop(0))[order] for _ in range(5))
         ends = np.bincount(level).cumsum()
         self._levels = [slice(a, b) for a, b in zip([0, *ends], ends, strict=False) if a < b]
-        self.gate = np.append(links.gate, -1).astype(np.int32)[self.link]
+        self.binary = np.append(links.binary, -1).astype(np.int32)[self.link]
         self._pools()
 
     def _pools(self) -> None:
         """A pool is a quantity that lots share: a capacity, or goods that must all go somewhere."""
         links = self.links
-        own, gates = np.flatnonzero(links.most < NO_LIMIT), np.flatnonzero(links.room < NO_LIMIT)
-        of_gate = np.full(len(links.room) + 1, -1)
-        of_gate[gates] = len(own) + np.arange(len(gates))
-        of_link = np.append(of_gate[links.gate], -1).astype(np.int32)
+        own, binaries = np.flatnonzero(links.upper < NO_LIMIT), np.flatnonzero(links.capacity < NO_LIMIT)
+        of_binary = np.full(len(links.capacity) + 1, -1)
+        of_binary[binaries] = len(own) + np.arange(len(binaries))
+        of_link = np.append(of_binary[links.binary], -1).astype(np.int32)
         of_link[own] = np.arange(len(own))
         self.pool = of_link[self.link]
-        self.pool_size = np.concatenate([links.most[own], links.room[gates]])
-        self.pool_gate = np.concatenate([links.gate[own], gates])
-        self.pool_forced = np.concatenate([links.forced[own], np.zeros(len(gates), dtype=bool)])
+        self.pool_size = np.concatenate([links.upper[own], links.capacity[binaries]])
+        self.pool_binary = np.concatenate([links.binary[own], binaries])
+        self.pool_forced = np.concatenate([links.forced[own], np.zeros(len(binaries), dtype=bool)])
 
-    def costs_at(self, prices: Floats) -> Floats:
-        """By step, with these prices on the pools."""
+    def costs_at(self, pool_duals: Floats) -> Floats:
+        """By step, with these duals on the pools."""
         costs, pooled = self.cost.copy(), np.flatnonzero(self.pool >= 0)
-        costs[pooled] += prices[self.pool[pooled]] * self.size[self.lot[pooled]]
+        costs[pooled] += pool_duals[self.pool[pooled]] * self.size[self.lot[pooled]]
         return costs
 
-    def reach(self, costs: Floats, backwards: bool = False) -> Floats:
+    def distances(self, costs: Floats, backwards: bool = False) -> Floats:
         """By vertex: the cheapest way there from the start, or from there to the lot's goal."""
         distance = np.full(self.vertices, np.inf)
         distance[self.goal if backwards else 0] = 0
@@ -93,14 +92,14 @@ class Paths:
 
     def through(self, costs: Floats, reached: Floats) -> Floats:
         """By step: the cheapest path of its lot that takes it."""
-        onwards, total = self.reach(costs, backwards=True), costs.copy()
+        onwards, total = self.distances(costs, backwards=True), costs.copy()
         for some in self._levels:
             total[some] += reached[self.tail[some]] + onwards[self.head[some]]
         return total
 
-    def taken(self, costs: Floats) -> Ints:
+    def shortest(self, costs: Floats) -> Indexes:
         """The steps of one cheapest path for each lot."""
-        reached = self.reach(costs)
+        reached = self.distances(costs)
         tight = np.flatnonzero(reached[self.tail] + costs <= reached[self.head])[::-1]
         last = np.full(self.vertices, -1)
         last[self.head[tight]] = tight
@@ -115,7 +114,7 @@ class _Ways:
     def __init__(self, links: Links) -> None:
         self.links, self.count = links, links.count
         self.tail, self.cost = links.tail.copy(), links.cost.copy()
-        self.into: dict[int, Ints] = _grouped(links.head // self.count)  # by row; END falls in row -1
+        self.into: dict[int, Indexes] = _grouped(links.head // self.count)  # by row; END falls in row -1
         self.senders: dict[int, set[int]] = defaultdict(set)
         self._skip_free_sources()
         self.usable = self._reached(np.flatnonzero(self.tail == SOURCE))
@@ -125,12 +124,12 @@ class _Ways:
         self.levels = self._levels(inner & (self.tail % self.count == links.head % self.count))
 
     def _skip_free_sources(self) -> None:
-        """Goods that can be had without a gate or a limit start where they leave, at their cheapest price."""
+        """Goods that can be had without a binary or a limit start where they leave, at their cheapest price."""
         links, count = self.links, self.count
         price = np.full(len(links.need) + 2, np.nan)
         for row, at in self.into.items():
             made, own = links.tail[at] == SOURCE, links.tail[at] == links.head[at] - 1
-            plain = (links.gate[at] < 0) & (links.most[at] == NO_LIMIT) & (made | own & (links.head[at] % count > 0))
+            plain = (links.binary[at] < 0) & (links.upper[at] == NO_LIMIT) & (made | own & (links.head[at] % count > 0))
             if row >= 0 and plain.all():
                 price[row * count : (row + 1) * count] = np.inf
                 for link in at[np.argsort(links.head[at], kind="stable")]:
@@ -140,7 +139,7 @@ class _Ways:
         self.cost[skips] += price[links.tail[skips]]
         self.tail[skips] = SOURCE
 
-    def _reached(self, starts: Ints, allowed: Flags | bool = True) -> Flags:
+    def _reached(self, starts: Indexes, allowed: Mask | bool = True) -> Mask:
         """By link: whether goods that came by one of these links can take it."""
         taken, visited = np.zeros(len(self.tail), dtype=bool), np.zeros(len(self.links.need) + 2, dtype=bool)
         new = starts
@@ -149,7 +148,7 @@ class _Ways:
             new = np.flatnonzero(visited[self.tail] & ~taken & allowed)
         return taken
 
-    def _levels(self, at_once: Flags) -> Ints:
+    def _levels(self, at_once: Mask) -> Indexes:
         """By node, so that each link leads to a higher level unless it lies on a loop."""
         depth = np.zeros(len(self.links.need) // self.count, dtype=int)
         tails, heads = self.tail[at_once] // self.count, self.links.head[at_once] // self.count
@@ -157,38 +156,38 @@ class _Ways:
             np.maximum.at(depth, heads, depth[tails] + 1)
         return np.asarray(depth[:, None] + np.arange(self.count) * (depth.max() + 1)).ravel()
 
-    def _entering(self, rows: set[int]) -> Ints:
+    def _entering(self, rows: set[int]) -> Indexes:
         at = np.concatenate([np.zeros(0, dtype=int), *(self.into[row] for row in sorted(rows) if row in self.into)])
         return np.asarray(at[self.usable[at]])
 
     def blocks(self) -> Iterator[_Block]:
         links, count = self.links, self.count
-        counters = {counter.first // count: counter for counter in links.counters}
+        sinks = {sink.first // count: sink for sink in links.sinks}
         for row in np.unique(np.flatnonzero(links.need) // count).tolist():
-            yield self._demand(counters.get(row) or Counter(row * count, row * count, None, None))
+            yield self._demand(sinks.get(row) or Sink(row * count, row * count, None, None))
         stocked = np.ones(len(links.need) + 2, dtype=bool)
-        for counter in (counter for counter in links.counters if counter.first != counter.shelf):
-            stocked[counter.first : counter.first + count] = False
+        for sink in (sink for sink in links.sinks if sink.first != sink.shelf):
+            stocked[sink.first : sink.first + count] = False
         for link in np.flatnonzero(links.forced):
             at = np.flatnonzero(self._reached(np.array([link]), stocked[links.head]))
             ends = np.append(self.tail[at], SOURCE), np.append(links.head[at], END)
             lot = np.zeros(len(at) + 1, dtype=int)
-            yield _Block(links.most[[link]], lot, np.append(at, -1), *ends, np.append(self.cost[at], 0))
+            yield _Block(links.upper[[link]], lot, np.append(at, -1), *ends, np.append(self.cost[at], 0))
 
-    def _demand(self, counter: Counter) -> _Block:
-        links, count, row = self.links, self.count, counter.first // self.count
-        due = np.flatnonzero(links.need[counter.first : counter.first + count])
-        folded = {row} if counter.holding is None else {row, counter.shelf // count}
+    def _demand(self, sink: Sink) -> _Block:
+        links, count, row = self.links, self.count, sink.first // self.count
+        due = np.flatnonzero(links.need[sink.first : sink.first + count])
+        folded = {row} if sink.holding is None else {row, sink.shelf // count}
         last = self._entering(folded)
-        if counter.holding is not None or counter.first != counter.shelf:
+        if sink.holding is not None or sink.first != sink.shelf:
             last = last[~np.isin(self.tail[last] // count, list(folded))]
         arrives = links.head[last] % count
         waiting = np.where(arrives == due[:, None], 0, np.inf)
-        if counter.holding is not None:
-            keeps = links.head[last] // count == counter.shelf // count
-            waiting = np.where(keeps & (arrives < due[:, None]), _between(counter.holding, arrives, due), waiting)
-        if counter.backlog is not None:
-            waiting = np.where(arrives > due[:, None], -_between(counter.backlog, arrives, due), waiting)
+        if sink.holding is not None:
+            keeps = links.head[last] // count == sink.shelf // count
+            waiting = np.where(keeps & (arrives < due[:, None]), _between(sink.holding, arrives, due), waiting)
+        if sink.backlog is not None:
+            waiting = np.where(arrives > due[:, None], -_between(sink.backlog, arrives, due), waiting)
 
         above = frontier = set((self.tail[last[self.tail[last] >= 0]] // count).tolist())
         while frontier := set().union(*(self.senders[each] for each in frontier)) - above:
@@ -200,18 +199,18 @@ class _Ways:
         lot, which = np.nonzero(np.isfinite(extra))
         link = np.concatenate([last, earlier])[which]
         head = np.where(which < len(last), END, links.head[link])
-        sizes = links.need[counter.first + due]
+        sizes = links.need[sink.first + due]
         return _Block(sizes, lot, link, self.tail[link], head, self.cost[link] + extra[lot, which])
 
 
-def _between(rates: Floats, starts: Ints, ends: Ints) -> Floats:
+def _between(rates: Floats, starts: Indexes, ends: Indexes) -> Floats:
     """By end and start: the sum of the rates from the start to just before the end. An infinite one blocks the way."""
     closed = np.isinf(rates)
     sums, blocks = (np.append(0, each.cumsum()) for each in (np.where(closed, 0, rates), closed))
     return np.where(blocks[ends][:, None] > blocks[starts], np.inf, sums[ends][:, None] - sums[starts])
 
 
-def _grouped(keys: Ints) -> dict[int, Ints]:
+def _grouped(keys: Indexes) -> dict[int, Indexes]:
     order = np.argsort(keys, kind="stable")
     names, starts = np.unique(keys[order], return_index=True)
     return dict(zip(names.tolist(), np.split(order, starts[1:]), strict=False))

@@ -1,8 +1,8 @@
-"""The relaxation of the lot-by-lot formulation, solved roughly and fast, and the bound that its prices prove.
+"""The LP relaxation of the lot-by-lot formulation, by Halpern PDHG (Lu and Yang, 2024) with column generation.
 
-Only the steps near each lot's own period are in the problem. A lot may escape at the cost of the cheapest path that
-is left out, and one that does gets more steps. The bound does not rest on this, nor on how far the iterations have
-come: it is the cheapest path of each lot over all its steps, at whatever tolls the iterations have reached.
+Only the steps near each lot's own period are in the LP. An artificial column costs as much as the cheapest path that
+is left out, and a lot that uses it gets more steps. The Lagrangian bound rests neither on this nor on convergence: it
+takes each lot's shortest path over all its steps, at whatever duals the iterations have reached.
 """
 
 from __future__ import annotations
@@ -12,27 +12,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..lot_sizes import Floats
+from ...solver import Floats, Indexes
 from .path_model import PathModel
 from .paths import Paths
-from .stations import Ints
-
-_RESTART, _MOST_DIVES = 60, 60  # iterations between restarts; rounds of opening gates
-_AT_ONCE = 0.25  # of the charges that could be opened in a round
-_ESCAPED, _WIDER = 0.01, 1.5
+from .tuning import PathTuning
 
 
-class Proof(NamedTuple):
+class DualBound(NamedTuple):
     bound: float
-    unpaid: Floats  # by gate: its charge less the tolls collected
-    prices: Floats  # by pool
-    tolled: Ints  # steps
-    tolls: Floats
+    reduced_costs: Floats  # by binary: its charge less its rows' duals
+    pool_duals: Floats  # by pool
+    vub_steps: Indexes  # steps
+    vub_duals: Floats
 
     def costs(self, paths: Paths) -> Floats:
-        """By step, with its toll and the price of its pool."""
-        costs = paths.costs_at(self.prices)
-        costs[self.tolled] += self.tolls
+        """By step, with the duals of its VUB and its pool."""
+        costs = paths.costs_at(self.pool_duals)
+        costs[self.vub_steps] += self.vub_duals
         return costs
 
 
@@ -40,40 +36,40 @@ class Relaxation:
     def __init__(self, paths: Paths, plan_cost: float) -> None:
         self.paths, links = paths, paths.links
         # The iterate, for all steps, so that it outlives a change of the problem.
-        self.shares, self.tolls = (np.zeros(len(paths.cost), dtype=np.float32) for _ in range(2))
-        self.gates, self.prices = np.zeros(len(links.charge)), np.zeros(len(paths.pool_size))
-        self.worth, self.escaped = np.full(paths.vertices, np.nan, dtype=np.float32), np.zeros(len(paths.size))
-        least = paths.reach(paths.cost)[paths.goal].sum()
-        self.weight = max(plan_cost - links.constant - least, 1e-6) / max(len(paths.size), 1)
-        self.radius = self.weight * paths.size / paths.size.mean()
-        self.weight /= 2
+        self.shares, self.vub_duals = (np.zeros(len(paths.cost), dtype=np.float32) for _ in range(2))
+        self.binaries, self.pool_duals = np.zeros(len(links.charge)), np.zeros(len(paths.pool_size))
+        self.potentials, self.artificial = np.full(paths.vertices, np.nan, dtype=np.float32), np.zeros(len(paths.size))
+        least = paths.distances(paths.cost)[paths.goal].sum()
+        self.primal_weight = max(plan_cost - links.constant - least, 1e-6) / max(len(paths.size), 1)
+        self.radius = self.primal_weight * paths.size / paths.size.mean()
+        self.primal_weight /= 2
         self._state()
 
     def _state(self) -> None:
         from scipy.sparse import csr_array  # slow to import
 
-        paths, costs, self._waited = self.paths, self.paths.costs_at(self.prices), 0
-        reached = paths.reach(costs)
-        escapes = reached[paths.goal] + self.radius
-        steps = np.flatnonzero(paths.through(costs, reached) <= escapes[paths.lot] + 1e-9)
-        costs += self.tolls
-        reached = paths.reach(costs)
+        paths, costs, self._waited = self.paths, self.paths.costs_at(self.pool_duals), 0
+        reached = paths.distances(costs)
+        artificial_costs = reached[paths.goal] + self.radius
+        steps = np.flatnonzero(paths.through(costs, reached) <= artificial_costs[paths.lot] + 1e-9)
+        costs += self.vub_duals
+        reached = paths.distances(costs)
         del costs  # on a large case, this is where memory is scarcest
-        self.model = model = PathModel(paths, steps, escapes)
-        new = model.vertices[np.isnan(self.worth[model.vertices])]
-        self.worth[new] = reached[new]
-        shape, sizes = (len(model.limits), len(model.costs)), np.abs(model.weights)
-        entries = model.weights.astype(np.float32), (model.rows, model.columns)
+        self.model = model = PathModel(paths, steps, artificial_costs)
+        new = model.vertices[np.isnan(self.potentials[model.vertices])]
+        self.potentials[new] = reached[new]
+        shape, sizes = (len(model.rhs), len(model.costs)), np.abs(model.coefficients)
+        entries = model.coefficients.astype(np.float32), (model.rows, model.columns)
         self._matrix = csr_array(entries, shape=shape)
-        self._across = self._matrix.T
+        self._transposed = self._matrix.T
         self._row_sums = np.maximum(np.bincount(model.rows, sizes, shape[0]), 1).astype(np.float32)
         self._column_sums = np.maximum(np.bincount(model.columns, sizes, shape[1]), 1).astype(np.float32)
 
     def _iterate(self) -> tuple[Any, Any]:
         """In single precision, which is twice as quick and good enough for a guess."""
         model = self.model
-        primal: list[Any] = [self.shares[model.steps], self.gates, self.escaped]
-        dual: list[Any] = [-self.worth[model.vertices], self.tolls[model.gated], self.prices * model.unit]
+        primal: list[Any] = [self.shares[model.steps], self.binaries, self.artificial]
+        dual: Any = -self.potentials[model.vertices], self.vub_duals[model.vub_steps], self.pool_duals * model.unit
         return np.concatenate(primal, dtype=np.float32), np.concatenate(dual, dtype=np.float32)
 
     def advance(self, restarts: int) -> None:
@@ -81,75 +77,80 @@ class Relaxation:
         for _ in range(restarts):
             primal, dual = self._halpern(primal, dual, model.costs)
         self.shares[model.steps] = primal[: len(model.steps)]
-        self.gates, self.escaped = primal[model.gate_columns], primal[len(primal) - len(self.escaped) :]
-        self.worth[model.vertices], self.tolls[model.gated] = -dual[: len(model.vertices)], dual[model.gate_rows]
-        self.prices = dual[model.pool_rows].astype(float) / model.unit
+        self.binaries, self.artificial = primal[model.binary_columns], primal[len(primal) - len(self.artificial) :]
+        self.potentials[model.vertices] = -dual[: len(model.vertices)]
+        self.vub_duals[model.vub_steps] = dual[model.vub_rows]
+        self.pool_duals = dual[model.pool_rows].astype(float) / model.unit
         # Stating the problem again takes long, so a few lots among thousands wait their turn.
         self._waited += 1
-        if not self.settled or (self._waited > 3 and (self.escaped > _ESCAPED).any()):
-            self.radius[self.escaped > _ESCAPED] *= _WIDER
+        short = self.artificial > PathTuning.artificial_noise
+        if not self.settled or (self._waited > PathTuning.rebuild_wait and short.any()):
+            self.radius[short] *= PathTuning.radius_growth
             self._state()
 
     @property
     def settled(self) -> bool:
-        return bool((self.escaped > _ESCAPED).mean() < 0.001)
+        return bool((self.artificial > PathTuning.artificial_noise).mean() < PathTuning.settled_share)
 
     def _halpern(self, first_primal: Floats, first_dual: Floats, costs: Floats) -> tuple[Floats, Floats]:
-        """Primal-dual hybrid gradient steps, reflected and drawn towards their start (Halpern's iteration)."""
+        """Reflected Halpern PDHG up to the next restart, with Pock and Chambolle's diagonal step sizes."""
         model, kind = self.model, np.float32
-        down, up = 1 / (self._column_sums * kind(self.weight)), kind(self.weight) / self._row_sums
-        costs, limits = costs.astype(kind), model.limits.astype(kind)
+        primal_step = 1 / (self._column_sums * kind(self.primal_weight))
+        dual_step = kind(self.primal_weight) / self._row_sums
+        costs, rhs = costs.astype(kind), model.rhs.astype(kind)
         floor = np.where(model.equal, -np.inf, 0).astype(kind)
         primal, dual = first_primal.copy(), first_dual.copy()
-        for count in range(2, _RESTART + 2):
-            shares = self._across @ dual
+        for count in range(2, PathTuning.restart_length + 2):
+            shares = self._transposed @ dual
             shares += costs
-            shares *= down
+            shares *= primal_step
             np.clip(np.subtract(primal, shares, out=shares), 0, 1, out=shares)
             np.subtract(shares + shares, primal, out=primal)
-            prices = self._matrix @ primal
-            prices -= limits
-            prices *= up
-            np.maximum(np.add(prices, dual, out=prices), floor, out=prices)
-            np.subtract(prices + prices, dual, out=dual)
+            stepped = self._matrix @ primal
+            stepped -= rhs
+            stepped *= dual_step
+            np.maximum(np.add(stepped, dual, out=stepped), floor, out=stepped)
+            np.subtract(stepped + stepped, dual, out=dual)
             for now, first in ((primal, first_primal), (dual, first_dual)):
                 now -= first
                 now *= kind(1 - 1 / count)
                 now += first
-        return shares, prices
+        return shares, stepped
 
     def dive(self, seed: int) -> Iterator[Floats]:
-        """Open half-open gates, dearest first and never two for the same lot at once. Yields the gates as it goes."""
+        """Fix fractional binaries at 1, dearest first and never two of one lot at once. Yields all as it goes."""
         paths, model, (primal, dual) = self.paths, self.model, self._iterate()
-        costs, charge, gated = model.costs.copy(), paths.links.charge, paths.gate[model.steps] >= 0
-        gate, lot = paths.gate[model.gated], paths.lot[model.gated]
-        luck = np.random.default_rng(seed).uniform(
-            1, 1.01 + 0.05 * min(seed, 6), len(charge)
-        )  # ties would open too much
-        for _ in range(_MOST_DIVES):
-            gates = primal[model.gate_columns]
-            undecided = (gates > 0.1) & (gates < 0.9) & (costs[model.gate_columns] > 0)
+        costs, charge, vub_steps = model.costs.copy(), paths.links.charge, paths.binary[model.steps] >= 0
+        binary, lot = paths.binary[model.vub_steps], paths.lot[model.vub_steps]
+        jitter = np.random.default_rng(seed).uniform(1, PathTuning.jitter[: seed + 1][-1], len(charge))
+        for _ in range(PathTuning.dive_rounds):
+            binaries = primal[model.binary_columns]
+            undecided = (binaries > PathTuning.undecided) & (binaries < PathTuning.decided)
+            undecided &= costs[model.binary_columns] > 0
             if not undecided.any():
                 return
-            score, best = undecided * charge * gates * luck, np.zeros(len(paths.size))
-            uses = primal[: len(model.steps)][gated] > 0.05
-            np.maximum.at(best, lot[uses], score[gate[uses]])
-            undecided[gate[uses & (score[gate] < best[lot])]] = False
+            score, best = undecided * charge * binaries * jitter, np.zeros(len(paths.size))
+            uses = primal[: len(model.steps)][vub_steps] > PathTuning.used_share
+            np.maximum.at(best, lot[uses], score[binary[uses]])
+            undecided[binary[uses & (score[binary] < best[lot])]] = False
             chosen = np.argsort(-score * undecided, kind="stable")[: undecided.sum()]
-            chosen = chosen[: 1 + np.searchsorted(charge[chosen].cumsum(), _AT_ONCE * charge[chosen].sum())]
-            # A negative cost keeps a gate open.
-            costs[model.gate_columns[chosen]], primal[model.gate_columns[chosen]] = -charge[chosen], 1
+            last = np.searchsorted(charge[chosen].cumsum(), PathTuning.dive_share * charge[chosen].sum())
+            chosen = chosen[: last + 1]
+            # A negative cost keeps a binary open.
+            costs[model.binary_columns[chosen]], primal[model.binary_columns[chosen]] = -charge[chosen], 1
             primal, dual = self._halpern(primal, dual, costs)
-            yield primal[model.gate_columns]
+            yield primal[model.binary_columns]
 
-    def proof(self) -> Proof:
-        paths, links, gated = self.paths, self.paths.links, self.model.gated
-        shut, values = paths.pool_gate >= 0, self.prices * paths.pool_size
-        tolls, gate, count = self.tolls[gated].astype(float), paths.gate[gated], len(links.charge)
-        due = links.charge - np.bincount(paths.pool_gate[shut], values[shut], count)
-        collected = np.bincount(gate, tolls, count)
-        # A gate that collects more than its charge gives the excess back, which never weakens the bound.
+    def dual_bound(self) -> DualBound:
+        paths, links, vub_steps = self.paths, self.paths.links, self.model.vub_steps
+        shut, values = paths.pool_binary >= 0, self.pool_duals * paths.pool_size
+        vub_duals, binary, count = self.vub_duals[vub_steps].astype(float), paths.binary[vub_steps], len(links.charge)
+        due = links.charge - np.bincount(paths.pool_binary[shut], values[shut], count)
+        collected = np.bincount(binary, vub_duals, count)
+        # Duals that add up to more than their binary's charge are scaled down, which never weakens the bound.
         kept = np.minimum(1, np.maximum(due, 0) / np.maximum(collected, 1e-30))
-        proof = Proof(0, due - collected * kept, self.prices, gated, tolls * kept[gate])
-        lots = paths.reach(proof.costs(paths))[paths.goal].sum()
-        return proof._replace(bound=float(links.constant + lots - values[~shut].sum() + proof.unpaid.clip(max=0).sum()))
+        dual_bound = DualBound(0, due - collected * kept, self.pool_duals, vub_steps, vub_duals * kept[binary])
+        lots = paths.distances(dual_bound.costs(paths))[paths.goal].sum()
+        return dual_bound._replace(
+            bound=float(links.constant + lots - values[~shut].sum() + dual_bound.reduced_costs.clip(max=0).sum())
+        )

@@ -16,14 +16,12 @@ from .. import exact
 from ..task import Task, Tell
 from .fit import LOT_PATHS, PARTS, Features, features_of, instead, obstacles, refusal
 from .heuristics import quick_plan, run_heuristic
+from .parallel import LONG, QUICK, search_in_parallel
 from .parts import split
 from .path_search import PathSearch
-from .stations import free_sources
-from .together import LONG, QUICK, search_together
+from .stock_points import free_sources
+from .tuning import PathTuning
 from .units import Rescaled
-
-_MOST_STEPS = 40_000_000  # of all lots' paths, at about 50 bytes each
-_MOST_FLOWS = 60_000  # beyond which the general model is left to the method for large networks
 
 
 def suits(task: Task) -> bool:
@@ -35,9 +33,9 @@ def suits(task: Task) -> bool:
         return True
     if _tied(network) or not _has_charges(network):
         return False
-    if task.method == "exact" or len(network.departures) * len(network.products) <= _MOST_FLOWS:
+    if task.method == "exact" or len(network.departures) * len(network.products) <= PathTuning.max_flows:
         return True
-    return _by_paths(task, features_of(network)) and _steps(network) <= _MOST_STEPS
+    return _by_paths(task, features_of(network)) and _steps(network) <= PathTuning.max_steps
 
 
 def plan(task: Task, tell: Tell) -> None:
@@ -52,8 +50,8 @@ def plan(task: Task, tell: Tell) -> None:
     else:
         tell(method="exact", phase="Solving")
         parts = split((scaled := Rescaled(task)).task.network)
-        search = partial(_search, affordable=_steps(task.network) <= _MOST_STEPS, alone=len(parts) == 1)
-        exact.conclude(task, tell, search_together(scaled.task, scaled.tell(tell), parts, search))
+        search = partial(_search, affordable=_steps(task.network) <= PathTuning.max_steps, alone=len(parts) == 1)
+        exact.conclude(task, tell, search_in_parallel(scaled.task, scaled.tell(tell), parts, search))
 
 
 def _heuristic(task: Task, tell: Tell) -> None:

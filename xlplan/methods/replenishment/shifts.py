@@ -1,4 +1,4 @@
-"""Improving a pull schedule by trial changes at single places: the two shifts, and the rollout.
+"""Local search on a pull schedule: two shift neighbourhoods, and rollout (Bertsekas, Tsitsiklis and Wu, 1997).
 
 Period by period, the trials of every place in an echelon are costed together, each with the platforms above
 ordering anew. The best of each place are then made together, or as many of them as agree with one another.
@@ -10,12 +10,12 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..lot_sizes import NEVER, Floats, cheapest_lots, noise
-from .stations import Ints
+from ...solver import Floats, Indexes
+from ..lot_sizes import NEVER, cheapest_lots, noise
 from .tree import Schedule, Tree
 
 # From a schedule, the places of an echelon and a period: a place for each trial, and its lots.
-Trials = Callable[[Tree, Schedule, Ints, int], tuple[Ints, Floats]]
+Trials = Callable[[Tree, Schedule, Indexes, int], tuple[Indexes, Floats]]
 
 
 def single_shift(tree: Tree, schedule: Schedule) -> Iterator[Schedule]:
@@ -39,7 +39,7 @@ def _both_ways(tree: Tree, schedule: Schedule, trials: Trials) -> Iterator[Sched
                 yield (best := better)
 
 
-def _improved(tree: Tree, schedule: Schedule, trials: Trials, periods: Ints) -> Iterator[Schedule]:
+def _improved(tree: Tree, schedule: Schedule, trials: Trials, periods: Indexes) -> Iterator[Schedule]:
     """Each better schedule, until a whole pass finds none."""
     before = None
     while schedule is not before:
@@ -54,7 +54,7 @@ def _improved(tree: Tree, schedule: Schedule, trials: Trials, periods: Ints) -> 
                     yield (schedule := better)
 
 
-def _best(tree: Tree, schedule: Schedule, at: Ints, lots: Floats) -> Schedule:
+def _best(tree: Tree, schedule: Schedule, at: Indexes, lots: Floats) -> Schedule:
     if not at.size:
         return schedule
     saved = tree.savings(schedule, at, lots)
@@ -71,7 +71,9 @@ def _best(tree: Tree, schedule: Schedule, at: Ints, lots: Floats) -> Schedule:
     return best
 
 
-def _moved(tree: Tree, schedule: Schedule, at: Ints, old: Ints, new: Ints, pallets: Floats) -> tuple[Ints, Floats]:
+def _moved(
+    tree: Tree, schedule: Schedule, at: Indexes, old: Indexes, new: Indexes, pallets: Floats
+) -> tuple[Indexes, Floats]:
     """Trials that each move some pallets to another period, as far as anything can arrive then."""
     can = (tree.supply[new, at] >= 0) & (new != old) & (pallets > 0)
     at, old, new, pallets = at[can], old[can], new[can], pallets[can]
@@ -81,7 +83,7 @@ def _moved(tree: Tree, schedule: Schedule, at: Ints, old: Ints, new: Ints, palle
     return at, lots * (lots > noise(lots))
 
 
-def _moved_demand(tree: Tree, schedule: Schedule, at: Ints, period: int) -> tuple[Ints, Floats]:
+def _moved_demand(tree: Tree, schedule: Schedule, at: Indexes, period: int) -> tuple[Indexes, Floats]:
     """This period's demand travels in any other period, from the shipment before its own to the one after."""
     lots, periods = schedule.lots[:, at], tree.periods[:, None]
     need = np.maximum(tree.need_of(at, schedule.load[:, at]), 0)
@@ -93,14 +95,14 @@ def _moved_demand(tree: Tree, schedule: Schedule, at: Ints, period: int) -> tupl
     return _moved(tree, schedule, at[which], own[which], new, pallets[which])
 
 
-def _moved_shipment(tree: Tree, schedule: Schedule, at: Ints, period: int) -> tuple[Ints, Floats]:
+def _moved_shipment(tree: Tree, schedule: Schedule, at: Indexes, period: int) -> tuple[Indexes, Floats]:
     """This period's shipment arrives one period earlier or later."""
     at = np.tile(at, 2)
     new = np.repeat([max(period - 1, 0), min(period + 1, tree.periods[-1])], len(at) // 2)
     return _moved(tree, schedule, at, np.full(len(at), period), new, schedule.lots[period, at])
 
 
-def _reversed_decision(tree: Tree, schedule: Schedule, at: Ints, period: int) -> tuple[Ints, Floats]:
+def _reversed_decision(tree: Tree, schedule: Schedule, at: Indexes, period: int) -> tuple[Indexes, Floats]:
     """This period's shipment is prevented, or one is forced. Earlier decisions stand, and the rest is pulled anew."""
     at = at[tree.supply[period, at] >= 0]
     ships, rates = schedule.lots[: period + 1, at] > 0, tree.rates_of(at, schedule.prices)

@@ -1,4 +1,4 @@
-"""A network in which each place has one source, as arrays by period and place, and schedules on it."""
+"""Multi-echelon lot sizing where each place has one source: arrays by period and place, and the pull heuristic."""
 
 from __future__ import annotations
 
@@ -10,16 +10,16 @@ import numpy as np
 from ...network.model.arrays import NetworkArrays
 from ...network.network import FULL, Network
 from ...network.plan import ANY_SOURCE, Plan
-from ..lot_sizes import IMPOSSIBLE, NEVER, Floats, Rates, cheapest_lots, cost_of_lots, noise
-from .stations import Flags, Ints, free_sources, stations_of
-
-_DOUBLINGS, _HIGH = 45, 50  # of the premium on scarce opening stock; times its first value
+from ...solver import Floats, Indexes, Mask
+from ..lot_sizes import IMPOSSIBLE, NEVER, Rates, cheapest_lots, cost_of_lots, noise
+from .stock_points import free_sources, stock_points
+from .tuning import HeuristicTuning
 
 
 class Schedule(NamedTuple):
     lots: Floats  # by period of arrival
     load: Floats  # what leaves each platform
-    prices: Floats  # at each platform, as its receivers see them. They steer the lots and are no part of the cost.
+    prices: Floats  # each platform's transfer price. They steer the lots and are no part of the cost.
     costs: Floats  # by place
 
 
@@ -67,33 +67,33 @@ class Tree:
                 self.supply[own], self._setup[own], self._unit[own] = index, run.setup_cost, run.unit_cost
 
     def _read_stock(self, arrays: NetworkArrays) -> None:
-        found = stations_of(arrays)
-        stations = [found[name, self.product] for name in self.names]
-        demand, self.given, self.least, most, holding, late = np.array([s[1:] for s in stations]).transpose(1, 2, 0)
+        found = stock_points(arrays)
+        points = [found[name, self.product] for name in self.names]
+        demand, self.given, self.least, most, holding, late = np.array([s[1:] for s in points]).transpose(1, 2, 0)
         self.need = (demand - self.given).cumsum(axis=0) + self.least
-        backlog = np.where([station.shortage == "backlog" for station in stations], late, NEVER)
+        backlog = np.where([point.shortage == "backlog" for point in points], late, NEVER)
         backlog[-1] = NEVER
         self.rates = Rates(self._setup, self._unit, np.where(most > 0, holding, NEVER), backlog)
         self.floor_cost = (holding * self.least).sum(axis=0) + NEVER * (self.least > most).any(axis=0)
 
-    def need_of(self, at: Ints, load: Floats) -> Floats:
+    def need_of(self, at: Indexes, load: Floats) -> Floats:
         return np.asarray(self.need[:, at] + load.cumsum(axis=0))
 
-    def rates_of(self, at: Ints, prices: Floats | None = None) -> Rates:
+    def rates_of(self, at: Indexes, prices: Floats | None = None) -> Rates:
         rates = Rates(*(rate[:, at] for rate in self.rates))
         return rates if prices is None else rates._replace(unit=rates.unit + self.paid(at, prices))
 
-    def paid(self, at: Ints, prices: Floats) -> Floats:
+    def paid(self, at: Indexes, prices: Floats) -> Floats:
         """By period of arrival: the price at the sender."""
         return np.asarray(prices[self.leaves[:, at], self.parent[at]] * (self.parent[at] >= 0))
 
-    def lots(self, at: Ints, load: Floats, prices: Floats) -> Floats:
+    def lots(self, at: Indexes, load: Floats, prices: Floats) -> Floats:
         return cheapest_lots(self.need_of(at, load), self.rates_of(at, prices))
 
-    def cost(self, at: Ints, lots: Floats, load: Floats) -> Floats:
+    def cost(self, at: Indexes, lots: Floats, load: Floats) -> Floats:
         return cost_of_lots(lots, self.need_of(at, load), self.rates_of(at)) + self.floor_cost[at]
 
-    def sent(self, at: Ints, lots: Floats, columns: Ints, width: int) -> Floats:
+    def sent(self, at: Indexes, lots: Floats, columns: Indexes, width: int) -> Floats:
         """The lots by period of departure, added up in the columns given."""
         cells = self.leaves[:, at] * width + columns
         return np.asarray(np.bincount(cells.ravel(), lots.ravel(), len(self.periods) * width), float).reshape(-1, width)
@@ -106,7 +106,7 @@ class Tree:
             self._order(schedule, at, self.lots(at, schedule.load[:, at], prices))
         return schedule
 
-    def changed(self, schedule: Schedule, at: Ints, lots: Floats) -> Schedule:
+    def changed(self, schedule: Schedule, at: Indexes, lots: Floats) -> Schedule:
         """With these lots at some places of one echelon, and the platforms above them ordering anew."""
         schedule = Schedule(*(array.copy() for array in schedule))
         self._order(schedule, at, lots)
@@ -114,12 +114,12 @@ class Tree:
             self._order(schedule, at, self.lots(at, schedule.load[:, at], schedule.prices))
         return schedule
 
-    def _order(self, schedule: Schedule, at: Ints, lots: Floats) -> None:
+    def _order(self, schedule: Schedule, at: Indexes, lots: Floats) -> None:
         if self.parent[at[0]] >= 0:
             schedule.load[:] += self.sent(at, lots - schedule.lots[:, at], self.parent[at], len(self.names))
         schedule.lots[:, at], schedule.costs[at] = lots, self.cost(at, lots, schedule.load[:, at])
 
-    def savings(self, schedule: Schedule, at: Ints, lots: Floats) -> Floats:
+    def savings(self, schedule: Schedule, at: Indexes, lots: Floats) -> Floats:
         """What `changed` would save with each column alone. A place may come many times."""
         saved, each = schedule.costs[at] - self.cost(at, lots, schedule.load[:, at]), np.arange(len(at))
         while self.parent[at[0]] >= 0:
@@ -129,7 +129,7 @@ class Tree:
             saved += schedule.costs[at] - self.cost(at, lots, load)
         return np.asarray(saved)
 
-    def beats(self, new: Schedule, old: Schedule) -> Flags:
+    def beats(self, new: Schedule, old: Schedule) -> Mask:
         """By place: whether its branch is cheaper."""
         costs, before = (np.bincount(self.branch, schedule.costs)[self.branch] for schedule in (new, old))
         return np.asarray(costs < before * (1 - 1e-12))
@@ -142,26 +142,26 @@ class Tree:
     def first_schedule(self) -> Schedule | None:
         return self.rationed(np.zeros(self.need.shape), self.supply >= 0)
 
-    def rationed(self, prices: Floats, ordering: Flags) -> Schedule | None:
+    def rationed(self, prices: Floats, ordering: Mask) -> Schedule | None:
         """A pull in which each platform makes its opening stock last until it first orders, by a rising premium."""
         usual = self.rates.holding[self.rates.holding < NEVER]
-        least, wait = usual.mean() / 8 if usual.any() else 0.01, self._waits(ordering)
+        least, wait = usual.mean() / HeuristicTuning.premium_divisor if usual.any() else 0.01, self._waits(ordering)
         stocked = self.given.any(axis=0) & np.isin(np.arange(len(self.names)), self.senders)
         premiums = np.where(self._premiums > least, self._premiums / 2, 0)
-        for _ in range(_DOUBLINGS):
+        for _ in range(HeuristicTuning.premium_doublings):
             extra = premiums * wait
             for at in self.echelons[1:]:  # passed on, since a platform in between has no other source either
                 extra[:, at] += extra[np.maximum.accumulate(self.leaves[:, at], axis=0), self.parent[at]]
             schedule = self.pull(prices + extra)
             # If a high premium does not help, it orders sooner after all, where it can.
-            sooner = stocked & (premiums < _HIGH * least) & (schedule.lots * wait).any(axis=0)
+            sooner = stocked & (premiums < HeuristicTuning.high_premium * least) & (schedule.lots * wait).any(axis=0)
             if not (short := sooner | (schedule.costs > IMPOSSIBLE)).any():
                 self._premiums = premiums
                 return schedule
             premiums[short] = np.maximum(2 * premiums[short], least)
         return None
 
-    def _waits(self, ordering: Flags) -> Ints:
+    def _waits(self, ordering: Mask) -> Indexes:
         """By period and place: the periods until it is first restocked."""
         ready = np.zeros(len(self.names), dtype=int)
         for at in self.echelons:

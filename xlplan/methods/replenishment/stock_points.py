@@ -4,36 +4,30 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ...network.model.arrays import NetworkArrays
 from ...network.network import NO_LIMIT, Network
-from ..lot_sizes import Floats
-
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+from ...solver import Floats
 
 
-class Station(NamedTuple):
+class StockPoint(NamedTuple):
     """One product at one place. Every array is by period."""
 
     shortage: str
     demand: Floats
     given: Floats  # opening stock and goods in transit
-    least: Floats  # closing stock
-    most: Floats
+    lower: Floats  # closing stock
+    upper: Floats
     holding: Floats
     shortage_cost: Floats
 
 
-def stations_of(arrays: NetworkArrays) -> dict[tuple[str, str], Station]:
+def stock_points(arrays: NetworkArrays) -> dict[tuple[str, str], StockPoint]:
     """By place and product."""
     orders, customers = arrays.orders, arrays.network.customers
     demand = arrays.by_place(orders.customer, orders.period, orders.product, orders.pallets)
     figures = demand, arrays.given, arrays.least_stock, arrays.most_stock, arrays.holding_cost, arrays.shortage_cost
     return {
-        (place, product): Station(
+        (place, product): StockPoint(
             customers[place].shortage if place in customers else "forbid", *(each[at, :, k] for each in figures)
         )
         for place, at in arrays.places.items()

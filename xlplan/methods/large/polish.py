@@ -1,4 +1,4 @@
-"""From a rough solution with whole decisions to an exact one.
+"""From a dive's approximate flows to exactly feasible ones, by block coordinate descent over the products.
 
 The simplex method's time grows with the square of the size, so it takes a few products at a time, over the whole
 horizon. The other products keep their flows meanwhile, and so their share of each capacity.
@@ -15,22 +15,20 @@ from ...network.model.blocks import Kind
 from ...solver import Floats, Indexes, Mask
 from .charges import charged
 from .clock import Clock
-from .descent import Descent
-from .matrix import SLACK
-from .mending import Mender, held, mend_periods
-from .sifting import Sifted
-
-_BLOCK = 4000  # columns
-_PASSES = 6
+from .column_generation import RestrictedLp
+from .matrix import FEASIBILITY
+from .pdhg import Pdhg
+from .repair import Repair, fixed_bounds, repair_periods
+from .tuning import Tuning
 
 
-def finish(descent: Descent, root: Descent, clock: Clock) -> Iterator[Floats]:
+def polish(pdhg: Pdhg, root: Pdhg, clock: Clock) -> Iterator[Floats]:
     """A plan, and then perhaps a better one. Nothing if the decisions allow none, and changing a few did not help.
 
     `root` is the relaxation that the dive began from.
     """
-    matrix, blocks = descent.matrix, _Blocks(descent, clock)
-    if not (blocks.make_exact() or mend_periods(blocks.matrix, blocks.values, blocks.decided, root, clock)):
+    matrix, blocks = pdhg.matrix, _Blocks(pdhg, clock)
+    if not (blocks.make_exact() or repair_periods(blocks.matrix, blocks.values, blocks.decided, root, clock)):
         return
     yield (values := charged(matrix, blocks.values))
     if not blocks.decided[matrix.decisions].all():
@@ -41,12 +39,12 @@ def finish(descent: Descent, root: Descent, clock: Clock) -> Iterator[Floats]:
 
 
 class _Blocks:
-    def __init__(self, descent: Descent, clock: Clock) -> None:
-        self.matrix = matrix = replace(descent.matrix, costs=descent.costs)
-        self.prices, self.clock = descent.prices, clock
-        self.values = np.clip(descent.values, descent.least, descent.most)
-        self.wanted = descent.promising(0.01)
-        self.decided = (matrix.kinds >= Kind.CLASS) & (descent.least == descent.most)
+    def __init__(self, pdhg: Pdhg, clock: Clock) -> None:
+        self.matrix = matrix = replace(pdhg.matrix, costs=pdhg.costs)
+        self.duals, self.clock = pdhg.duals, clock
+        self.values = np.clip(pdhg.values, pdhg.lower, pdhg.upper)
+        self.wanted = pdhg.candidates(Tuning.block_margin)
+        self.decided = (matrix.kinds >= Kind.CLASS) & (pdhg.lower == pdhg.upper)
         self.changed = np.zeros(len(self.values), dtype=bool)
         self._shared = np.flatnonzero(matrix.products < 0)
         self._unowned = ~matrix.touched(np.flatnonzero(matrix.products >= 0))
@@ -54,28 +52,28 @@ class _Blocks:
 
     def make_exact(self) -> bool:
         blocks = self._blocks()
-        for turn in range(_PASSES):
+        for turn in range(Tuning.block_passes):
             changes = self.changed.sum()
             for block in blocks:
                 self.clock.check()
                 own = self.matrix.touched(block) | self._unowned
-                if not turn or self._broken()[own if turn < 2 else own & ~self._totals].any():
+                if not turn or self._violated()[own if turn < 2 else own & ~self._totals].any():
                     self._solve(block, np.flatnonzero(own | self._totals), turn + 2 * (len(blocks) == 1))
-            if not self._broken().any():
+            if not self._violated().any():
                 return True
             if turn > 1 and self.changed.sum() == changes:
                 break
         return False
 
-    def _broken(self) -> Mask:
-        return self.matrix.excess(self.values) > SLACK
+    def _violated(self) -> Mask:
+        return self.matrix.violations(self.values) > FEASIBILITY
 
     def _blocks(self) -> list[Indexes]:
         products = self.matrix.products
         own = np.flatnonzero(products >= 0)
         sizes = np.bincount(products[own], self.wanted[own])
         # Blocks are cheap only beside the totals that each of them repeats.
-        count = max(1, round(sizes.sum() / max(_BLOCK, int(self.wanted[self._shared].sum()))))
+        count = max(1, round(sizes.sum() / max(Tuning.block_columns, int(self.wanted[self._shared].sum()))))
         block = ((sizes.cumsum() - sizes / 2) * count // (sizes.sum() + 1))[products[own]]
         return [own[block == number] for number in np.unique(block)] or [own]
 
@@ -83,17 +81,17 @@ class _Blocks:
         """The cheapest flows for the decisions made. From an `effort` of 2, any that strand a product are changed."""
         columns = np.r_[block, self._shared]
         part, decided = self.matrix.part(columns, rows, self.values), np.flatnonzero(self.decided[columns])
-        values, prices, wanted = self.values[columns], self.prices[rows], self.wanted[columns]
+        values, duals, wanted = self.values[columns], self.duals[rows], self.wanted[columns]
         if effort < 2:
-            sifted = Sifted(part, held(part, values, decided), values, prices, wanted)
+            lp = RestrictedLp(part, fixed_bounds(part, values, decided), values, duals, wanted)
             if effort:
-                sifted.forbid_breaks(part.offers.capacities)
-            sifted.relax(self.clock, 3e-4)
+                lp.penalise_slacks(part.offers.capacities)
+            lp.relax(self.clock, Tuning.block_gain)
         else:
             changed = self.changed[columns]
-            sifted = Mender(part, prices, wanted, decided, part.offers.capacities, self.clock).mend(values, changed)
+            lp = Repair(part, duals, wanted, decided, part.offers.capacities, self.clock).run(values, changed)
             self.changed[columns] = changed
-        values = sifted.values
+        values = lp.values
         if (units := part.kinds == Kind.UNITS).any():
-            values = sifted.solve(self.clock.share(0.5), 0.001, units)
+            values = lp.solve(self.clock.share(Tuning.mip_share), Tuning.block_gap, units)
         self.values[columns] = values

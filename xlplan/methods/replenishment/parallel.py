@@ -1,4 +1,4 @@
-"""Searching the parts of a network side by side, on as many cores as the task may use."""
+"""Searching the independent parts of a network in parallel, on as many cores as the task may use."""
 
 from __future__ import annotations
 
@@ -12,13 +12,14 @@ from typing import Any
 from ...network.plan import Plan
 from ..task import Task, Tell
 from .parts import Part
+from .tuning import PathTuning
 
 QUICK, LONG = 0, 1
 # Takes a step each time it is asked, and yields how long the next will be. Its task's deadline is that step's.
 Search = Callable[[Task, Tell], Iterator[int]]
 
 
-class _Effort:
+class _PartSearch:
     def __init__(self, task: Task, part: Part, search: Search) -> None:
         self.part, self.task = part, replace(task, network=part.network, cores=1)
         self.best: tuple[float, Plan | None] = math.inf, None
@@ -36,57 +37,57 @@ class _Effort:
         return self.next, self.long_steps, self.bound - self.best[0]
 
 
-def search_together(task: Task, tell: Tell, parts: list[Part], search: Search) -> str:
+def search_in_parallel(task: Task, tell: Tell, parts: list[Part], search: Search) -> str:
     """Returns the status. The part with the widest gap goes first, and long steps share the time that is left."""
-    efforts, running = [_Effort(task, part, search) for part in parts], dict[Future[int | None], _Effort]()
-    told, cores = _Told(efforts, tell), max(1, min(task.cores, len(parts)))
+    jobs, running = [_PartSearch(task, part, search) for part in parts], dict[Future[int | None], _PartSearch]()
+    totals, cores = _Totals(jobs, tell), max(1, min(task.cores, len(parts)))
     with ThreadPoolExecutor(cores) as pool:
         while True:
-            waiting = [effort for effort in efforts if effort.next is not None and effort not in running.values()]
+            waiting = [job for job in jobs if job.next is not None and job not in running.values()]
             left = (task.deadline or math.inf) - time.time()
-            if left <= 0 or _status(efforts, task.gap) != "stopped":
+            if left <= 0 or _status(jobs, task.gap) != "stopped":
                 waiting = []
-            for effort in sorted(waiting, key=_Effort.urgency)[: cores - len(running)]:
-                effort.task.deadline = task.deadline
-                if effort.next == LONG:
-                    rivals = sum(other.long_steps <= effort.long_steps for other in waiting)
-                    effort.task.deadline = task.deadline and time.time() + left / math.ceil(rivals / cores)
-                    effort.long_steps += 1
-                running[pool.submit(next, effort.steps, None)] = effort
+            for job in sorted(waiting, key=_PartSearch.urgency)[: cores - len(running)]:
+                job.task.deadline = task.deadline
+                if job.next == LONG:
+                    rivals = sum(other.long_steps <= job.long_steps for other in waiting)
+                    job.task.deadline = task.deadline and time.time() + left / math.ceil(rivals / cores)
+                    job.long_steps += 1
+                running[pool.submit(next, job.steps, None)] = job
             if not running:
                 break
             for future in wait(running, 0.1, FIRST_COMPLETED).done:
                 running.pop(future).next = future.result()
-            told.update(hurry=left < 0.3)
-    told.update(hurry=True)
-    return _status(efforts, task.gap)
+            totals.update(hurry=left < PathTuning.hurry_seconds)
+    totals.update(hurry=True)
+    return _status(jobs, task.gap)
 
 
-def _status(efforts: list[_Effort], gap: float) -> str:
-    statuses = {effort.status for effort in efforts}
+def _status(jobs: list[_PartSearch], gap: float) -> str:
+    statuses = {job.status for job in jobs}
     if "infeasible" in statuses:
         return "infeasible"
-    cost, bound = sum(effort.best[0] for effort in efforts), sum(effort.bound for effort in efforts)
+    cost, bound = sum(job.best[0] for job in jobs), sum(job.bound for job in jobs)
     return "optimal" if statuses == {"optimal"} or cost * (1 - gap) <= bound else "stopped"
 
 
-class _Told:
+class _Totals:
     """Passes on the totals. Joining and sending a large plan takes time, so that is not done at every gain."""
 
-    def __init__(self, efforts: list[_Effort], tell: Tell) -> None:
-        self.efforts, self.tell = efforts, tell
-        self.plans: list[Plan | None] = [None] * len(efforts)
+    def __init__(self, jobs: list[_PartSearch], tell: Tell) -> None:
+        self.jobs, self.tell = jobs, tell
+        self.plans: list[Plan | None] = [None] * len(jobs)
         self.bound, self.due = 0.0, 0.0
 
     def update(self, hurry: bool) -> None:
-        if (bound := sum(effort.bound for effort in self.efforts)) > self.bound or hurry:
+        if (bound := sum(job.bound for job in self.jobs)) > self.bound or hurry:
             self.bound = bound
             self.tell(bound=bound)
-        costs, plans = zip(*(effort.best for effort in self.efforts), strict=True)
+        costs, plans = zip(*(job.best for job in self.jobs), strict=True)
         changed = any(new is not old for new, old in zip(plans, self.plans, strict=True))
         if changed and None not in plans and (hurry or time.time() > self.due):
             began, whole = time.time(), Plan()
-            for effort, plan in zip(self.efforts, plans, strict=True):
-                effort.part.add(plan, whole)
+            for job, plan in zip(self.jobs, plans, strict=True):
+                job.part.add(plan, whole)
             self.tell(plan=whole, cost=sum(costs))
-            self.plans, self.due = list(plans), time.time() + 10 * (time.time() - began)
+            self.plans, self.due = list(plans), time.time() + PathTuning.report_pause * (time.time() - began)

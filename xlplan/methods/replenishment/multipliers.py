@@ -1,4 +1,4 @@
-"""Improving a pull schedule by the prices that platforms quote: premiums, and Lagrange multipliers."""
+"""Improving a pull schedule by transfer prices: premiums (`pricing`), and Lagrangian relaxation."""
 
 from __future__ import annotations
 
@@ -7,11 +7,10 @@ from itertools import product
 
 import numpy as np
 
-from ..lot_sizes import IMPOSSIBLE, NEVER, Floats, Rates, cost_of_lots
-from .stations import Flags
+from ...solver import Floats, Mask
+from ..lot_sizes import IMPOSSIBLE, NEVER, Rates, cost_of_lots
 from .tree import Schedule, Tree
-
-_FASTER, _SLOWER = 1.5, 0.3  # Everett's factors for a step that keeps, or changes, its direction
+from .tuning import HeuristicTuning
 
 
 def pricing(tree: Tree, schedule: Schedule) -> Iterator[Schedule]:
@@ -37,10 +36,10 @@ def pricing(tree: Tree, schedule: Schedule) -> Iterator[Schedule]:
 def lagrangian(
     tree: Tree, schedule: Schedule, rounds: int, proved: Callable[[float], None] = lambda bound: None
 ) -> Iterator[Schedule]:
-    """Prices take the place of the rule that a platform sends what its receivers order."""
+    """Dualises the rule that a platform sends what its receivers order. The steps follow Everett's (1963) sign rule."""
     prices = np.zeros(tree.need.shape)
     usual = schedule.costs.sum() / max(schedule.lots.sum(), 1e-9)  # for each pallet and echelon
-    steps, heading = np.full(prices.shape, usual / 10), np.zeros(prices.shape)
+    steps, heading = np.full(prices.shape, usual / HeuristicTuning.first_step_divisor), np.zeros(prices.shape)
     bounds = np.zeros(len(tree.names))
     for _ in range(rounds):
         pulled = tree.pull(prices)
@@ -50,7 +49,8 @@ def lagrangian(
         bounds = np.maximum(bounds, np.bincount(tree.branch, costs, len(bounds)))
         proved(float(bounds.sum()))
         turn = np.sign(excess.round(9))
-        steps = np.clip(steps * np.select([turn * heading > 0, turn * heading < 0], [_FASTER, _SLOWER], 1), 0, usual)
+        factors = np.select([turn * heading > 0, turn * heading < 0], HeuristicTuning.step_factors, 1)
+        steps = np.clip(steps * factors, 0, usual)
         prices, heading = np.maximum(prices + turn * steps, 0), turn
 
 
@@ -67,13 +67,13 @@ def reordered(tree: Tree, schedule: Schedule) -> Iterator[Schedule]:
                 yield (schedule := better)
 
 
-def in_step(tree: Tree, ordering: Flags, best: Schedule) -> Schedule:
+def in_step(tree: Tree, ordering: Mask, best: Schedule) -> Schedule:
     """The better of `best` and a pull that falls in with the platforms' periods of ordering."""
     pulled = tree.rationed(_marginal_prices(tree, ordering), ordering)
     return tree.better(pulled, best) if pulled else best
 
 
-def _marginal_prices(tree: Tree, ordering: Flags) -> Floats:
+def _marginal_prices(tree: Tree, ordering: Mask) -> Floats:
     """What one more pallet would cost each platform, if it ordered in these periods only."""
     prices = np.zeros(tree.need.shape)
     for at in (np.intersect1d(echelon, tree.senders) for echelon in tree.echelons[:-1]):

@@ -1,4 +1,4 @@
-"""The best plan and the best bound so far, which the threads of a search share."""
+"""The incumbent and the best bound, which the threads of a search share."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from .clock import Clock
 from .presolved import Presolved
 
 
-class Best:
-    """Passes each improvement on, and stops the clock once the gap is small enough."""
+class Incumbent:
+    """Reports each improvement, and stops the clock once the gap is closed."""
 
     def __init__(self, presolved: Presolved, tell: Tell, gap: float, clock: Clock) -> None:
         self.presolved, self.matrix, self._tell, self.gap, self._clock = presolved, presolved.matrix, tell, gap, clock
@@ -30,7 +30,7 @@ class Best:
             return
         with self._lock:
             cost = self.matrix.cost(values)
-            if cost < self.cost * (1 - 1e-9) and self.matrix.allows(values):
+            if cost < self.cost * (1 - 1e-9) and self.matrix.is_feasible(values):
                 self.values, self.cost = values, cost
                 self._tell(plan=self.presolved.plan(values), cost=cost * self.presolved.money)
                 self._stop_if_proven()

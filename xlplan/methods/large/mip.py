@@ -1,4 +1,4 @@
-"""The whole model in one solve: the proof for a case of modest size, and the last resort for any."""
+"""The whole model by branch and cut: the proof for a case of modest size, and the last resort for any."""
 
 from __future__ import annotations
 
@@ -9,17 +9,17 @@ import numpy as np
 from ...network.model.blocks import Kind
 from ...solver import Floats, Values, Warm, Watch
 from .clock import Clock
-from .matrix import SLACK, Matrix
+from .matrix import FEASIBILITY, Matrix
 
 
 def relaxation(matrix: Matrix) -> Warm:
-    model, entries = Warm(), matrix.weights.tocoo()
-    model.add_rows(matrix.floors, matrix.ceilings)
-    model.add_columns(matrix.costs, matrix.least, matrix.most, entries.col, entries.row, entries.data)
+    model, entries = Warm(), matrix.csc.tocoo()
+    model.add_rows(matrix.row_lower, matrix.row_upper)
+    model.add_columns(matrix.costs, matrix.lower, matrix.upper, entries.col, entries.row, entries.data)
     return model
 
 
-def solve_whole(
+def solve_mip(
     matrix: Matrix,
     gap: float,
     clock: Clock,
@@ -30,17 +30,18 @@ def solve_whole(
     """Returns the solver's status."""
     model = relaxation(matrix)
     model.option("mip_abs_gap", 1e-7)
-    model.integers = np.flatnonzero(matrix.kinds >= Kind.UNITS).tolist()
-    whole = matrix.kinds >= Kind.UNITS
+    integer = matrix.kinds >= Kind.UNITS
+    model.integers = np.flatnonzero(integer).tolist()
 
     def rounded(values: Values) -> Floats:
-        return np.where(whole, np.round(values), values)
+        return np.where(integer, np.round(values), values)
 
     answer = model.solve(gap, clock.deadline, start, Watch(lambda values: found(rounded(values)), proved, clock.is_up))
     if answer.values is not None:
         values = rounded(answer.values)
-        if (matrix.excess(values) > SLACK).any():  # a switch that is off within the tolerance lets a little through
-            model.set_bounds(model.integers, values[whole], values[whole])
+        # A binary that is off within the tolerance lets a little through.
+        if (matrix.violations(values) > FEASIBILITY).any():
+            model.set_bounds(model.integers, values[integer], values[integer])
             exact = model.relax()
             values = exact.values if exact.status == "optimal" else values
         found(values)

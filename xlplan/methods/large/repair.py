@@ -1,0 +1,105 @@
+"""A repair heuristic: where a dive's decisions are infeasible, change as few of them as will do."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...network.model.blocks import Kind
+from ...solver import Floats, Indexes, Mask
+from .charges import range_bounds
+from .clock import Clock
+from .column_generation import RestrictedLp
+from .levels import level_bounds
+from .matrix import FEASIBILITY, Matrix
+from .pdhg import Pdhg
+from .rounding import clique
+from .tuning import Tuning
+
+
+def fixed_bounds(matrix: Matrix, values: Floats, decisions: Indexes) -> tuple[Floats, Floats]:
+    """Bounds that keep these decisions as they are."""
+    lower, upper = matrix.lower.copy(), matrix.upper.copy()
+    lower[decisions] = upper[decisions] = values[decisions]
+    level_bounds(matrix, np.flatnonzero(lower[matrix.offers.choices]), lower, upper)
+    range_bounds(matrix, lower, upper)
+    return lower, upper
+
+
+class Repair:
+    """Relaxes the decisions, with a penalty on moving them, and flips those that the LP moves."""
+
+    def __init__(
+        self, matrix: Matrix, duals: Floats, wanted: Mask, decisions: Indexes, soft: Indexes, clock: Clock
+    ) -> None:
+        """The `soft` rows may stay violated."""
+        self.matrix, self.duals, self.decisions, self.soft, self.clock = matrix, duals, decisions, soft, clock
+        self.wanted = wanted | (matrix.kinds == Kind.TOTAL)
+
+    def run(self, values: Floats, changed: Mask) -> RestrictedLp:
+        """The flows for decisions that allow some, if those were found.
+
+        `changed` marks the decisions that were flipped. They stay, but for levels, which may have to rise twice.
+        """
+        matrix, decisions = self.matrix, self.decisions
+        levels = matrix.kinds[decisions] == Kind.LEVEL
+        for done in range(Tuning.repair_rounds + 1):
+            lp = self._solved(matrix, values, decisions, Tuning.block_gain)
+            if self._is_feasible(lp) or done == Tuning.repair_rounds:
+                break
+            # A level is the dearest thing to change, but the surest.
+            first = changed[decisions] | levels if done < Tuning.rounds_keeping_levels else ~levels
+            values = self._changed(lp.values, (first, changed[decisions] & ~levels))
+            if not (changes := values != lp.values).any():
+                break
+            changed |= changes
+        return lp
+
+    def _solved(self, matrix: Matrix, values: Floats, kept: Indexes, min_gain: float) -> RestrictedLp:
+        lp = RestrictedLp(matrix, fixed_bounds(matrix, values, kept), values, self.duals, self.wanted)
+        lp.penalise_slacks(self.soft)
+        lp.relax(self.clock, min_gain)
+        return lp
+
+    def _is_feasible(self, lp: RestrictedLp) -> bool:
+        return bool(np.isin(lp.violated, self.soft).all())
+
+    def _changed(self, values: Floats, tries: tuple[Mask, Mask]) -> Floats:
+        """Each try marks the decisions to keep."""
+        matrix, decisions, costs = self.matrix, self.decisions, self.matrix.costs.copy()
+        stakes = (np.abs(costs - matrix.csc.T @ self.duals) + np.abs(costs))[decisions] + matrix.typical_cost
+        costs[decisions] += Tuning.change_penalty * np.where(values[decisions] > 0, -stakes, stakes)
+        for kept in tries:
+            if self._is_feasible(lp := self._solved(replace(matrix, costs=costs), values, decisions[kept], 1)):
+                break
+        moves = (lp.values - values)[decisions]
+        rising, values = np.flatnonzero(moves > 1e-8), values.copy()
+        values[decisions[moves < -1e-8]] = 0
+        for column in decisions[rising[np.argsort(-moves[rising])]].tolist():
+            values[column] = not values[clique(matrix, column)].any()
+        return values
+
+
+def repair_periods(matrix: Matrix, values: Floats, decided: Mask, root: Pdhg, clock: Clock) -> bool:
+    """In place, each period that violates a row, with ever more of its neighbours. False if any still does."""
+
+    def violated() -> Indexes:
+        return np.unique(matrix.row_periods[matrix.violations(values) > FEASIBILITY])
+
+    for tries, reach in enumerate(Tuning.repair_reaches, 1):
+        wanted = root.copy().candidates(Tuning.repair_margin * tries)
+        for period in violated():
+            if period in violated():
+                columns, rows = matrix.window(range(period - reach, period + reach + 1))
+                part, decisions = matrix.part(columns, rows, values), np.flatnonzero(decided[columns])
+                repair = Repair(part, root.duals[rows], wanted[columns], decisions, rows[:0], clock)
+                lp = repair.run(values[columns], np.zeros(len(columns), dtype=bool))
+                integer = part.kinds == Kind.UNITS
+                if len(lp.violated):  # leave it to the solver
+                    lp.limit(np.arange(len(columns)), part.lower, part.upper)
+                    lp.relax(clock, Tuning.repair_gain)
+                    integer |= decided[columns]
+                share = clock.share(Tuning.mip_share, Tuning.repair_seconds * tries * max(1, lp.size / 10_000))
+                values[columns] = lp.solve(share, Tuning.repair_gap, integer) if integer.any() else lp.values
+    return not len(violated())

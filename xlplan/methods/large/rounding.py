@@ -1,0 +1,108 @@
+"""A dive's rounding rules for all-or-nothing batches, single sources and direct order classes."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from itertools import groupby
+
+import numpy as np
+
+from ...network.model.blocks import Kind
+from ...solver import Floats, Indexes
+from .clock import Clock
+from .matrix import Matrix
+from .pdhg import Pdhg
+from .tuning import Tuning
+
+
+def fix_some_choices(pdhg: Pdhg, rounds_left: int, bias: float) -> None:
+    """The last round leaves none free."""
+    matrix, choices = pdhg.matrix, pdhg.matrix.of_kind(Kind.CHOICE)
+    free = choices[pdhg.lower[choices] < pdhg.upper[choices]]
+    _fix_batches(pdhg, free[matrix.products[free] >= 0], rounds_left)
+    _fix_others(pdhg, free[matrix.products[free] < 0], rounds_left, bias)
+    if rounds_left == 1:
+        pdhg.fix(choices, pdhg.lower[choices])
+
+
+def _fix_batches(pdhg: Pdhg, free: Indexes, rounds_left: int) -> None:
+    """The earliest periods' first. A product's whole batches never fall behind the relaxation's fractions of them."""
+    matrix, values = pdhg.matrix, pdhg.values
+    periods = np.unique(matrix.periods[free])
+    due = free[np.isin(matrix.periods[free], periods[: -(-len(periods) // rounds_left)])]
+    due = due[np.lexsort((-values[due], matrix.products[due], matrix.periods[due]))]
+    behind: dict[int, float] = defaultdict(float)
+    for (_, product), group in groupby(due.tolist(), lambda column: (matrix.periods[column], matrix.products[column])):
+        batches = np.array(list(group))
+        behind[product] += float((values[batches] * matrix.sizes[batches]).sum())
+        for batch in batches:
+            made = bool(behind[product] > Tuning.batch_noise * matrix.sizes[batch])
+            behind[product] -= made * float(matrix.sizes[batch])
+            pdhg.fix(batch, float(made))
+
+
+def _fix_others(pdhg: Pdhg, free: Indexes, rounds_left: int, bias: float) -> None:
+    """Fix the largest at 1, and the rest of their cliques at 0."""
+    values = pdhg.values[free]
+    unclear = int(((values > Tuning.undecided) & (values < Tuning.decided)).sum())
+    order = np.argsort(-values)[: int((values >= Tuning.decided).sum()) + -(-unclear // rounds_left)]
+    for column in free[order].tolist():
+        if pdhg.lower[column] < pdhg.upper[column]:
+            others = clique(pdhg.matrix, column)
+            if len(others) > 1 or pdhg.values[column] > 1 - min(bias, Tuning.max_bias):
+                pdhg.fix(others, others == column)
+
+
+def clique(matrix: Matrix, column: int) -> Indexes:
+    """The binaries of a set-packing row that holds this one: at most one of them may be 1."""
+    for row in matrix.csc.indices[matrix.csc.indptr[column] : matrix.csc.indptr[column + 1]]:
+        entries = slice(*matrix.csr.indptr[row : row + 2])
+        others = matrix.csr.indices[entries]
+        if (
+            matrix.row_upper[row] == 1
+            and (matrix.kinds[others] >= Kind.RANGE).all()
+            and (matrix.csr.data[entries] == 1).all()
+        ):
+            return np.asarray(others)
+    return np.array([column])
+
+
+def fix_classes(pdhg: Pdhg, clock: Clock) -> None:
+    """By rounding; where that costs a period dearly, by whichever threshold costs it least."""
+    matrix, classes = pdhg.matrix, pdhg.matrix.of_kind(Kind.CLASS)
+    if not len(classes):
+        return
+    before, count = pdhg.copy(), matrix.period_count
+    best, least, noise = np.full(count, Tuning.class_thresholds[0]), np.full(count, np.inf), before.noise()
+    for threshold in Tuning.class_thresholds:
+        tried = np.where(least > noise, threshold, best)
+        pdhg.restore(before.copy())
+        _round(pdhg, classes, tried[matrix.periods[classes]], clock)
+        rises = pdhg.rise_since(before)
+        best, least = np.where(rises < least, tried, best), np.minimum(rises, least)
+        if (least <= noise).all():
+            break
+    if (best != tried).any():
+        pdhg.restore(before)
+        _round(pdhg, classes, best[matrix.periods[classes]], clock)
+
+
+def _round(pdhg: Pdhg, classes: Indexes, thresholds: Floats, clock: Clock) -> None:
+    """First those that are split, so that the others can make room, and then all."""
+    for everything in (False, True):
+        clock.check()
+        values = pdhg.values[classes]
+        integer = _within_cut_offs(pdhg.matrix, classes, (values > thresholds).astype(float))
+        wanted = (values != integer) | everything
+        pdhg.fix(classes[wanted], integer[wanted])
+        pdhg.phase()
+
+
+def _within_cut_offs(matrix: Matrix, classes: Indexes, integer: Floats) -> Floats:
+    """Noise may put a small class just above the threshold and a larger one just below."""
+    csr = matrix.csc[:, classes].tocsr()
+    only_two = (np.diff(csr.indptr) == 2) & (np.diff(matrix.csr.indptr) == 2)
+    pairs = csr[only_two & (matrix.row_upper == 0) & (matrix.row_lower < 0)]
+    while (violated := pairs[pairs @ integer > 1e-9]).nnz and not integer[violated.indices].all():
+        integer[violated.indices] = 1
+    return integer

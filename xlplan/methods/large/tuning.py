@@ -1,0 +1,63 @@
+"""The parameters of the methods for large networks."""
+
+import math
+
+
+class Tuning:
+    """They trade time against the plan's cost and the gap; the bound is valid for any values.
+
+    None has a recorded derivation beyond its comment. `benchmarks/large.py` measures them only as a set.
+    A margin is a reduced cost, as a share of `Matrix.typical_cost`. A gain is a share of the cost.
+    """
+
+    # The search
+    mip_nonzeros = 300_000  # up to this size the whole model also goes to branch and cut
+    reserve_per_nonzero, reserve_share = 0.8e-6, 0.05  # seconds kept to hand the plan in; at most this of the limit
+    # PDHG
+    restart_length, step_size = 80, 0.99  # convergence needs a step below 1
+    root_restarts = (1,) * 4 + (2,) * 5  # by phase of the first solve
+    margins = math.inf, 0.8, 0.6, 0.4, 0.3, 0.2, 0.2, 0.15, 0.15, 0.1  # by phase: for the working set
+    span_steps, value_step = (0.1, 0.004), 0.1  # a column's least range: of its span (decisions, others) and value
+    scale_step, dual_step = 0.01, 0.05  # a dual's least range: of its scale and value
+    dual_limit = 1e4  # times a dual's scale; those of an infeasible LP would diverge
+    dual_phases = 8  # to value the bottlenecks
+    flow_noise, batch_noise, level_noise = 0.005, 0.002, 0.003  # taken for 0: of a pallet, a batch and a level
+    cost_noise = 0.005  # of a period's cost: a smaller rise is no reason to backtrack
+    # The bound
+    phases_per_bound = 3
+    rough, close = (1.5e-3, 6), (2e-4, 90)  # the relative duality gap to reach, and the most phases
+    cut_rounds, cut_violation = 4, 0.02  # a cut must be violated by this share of its flow
+    # Dives
+    quick_rounds, full_rounds, window_rounds = 5, 8, 4  # of fixing: in the first dive, later ones, and `construct`
+    extra_rounds, backtracks = 5, 3  # for the periods that backtracked; tries in one round
+    bias, max_bias = 0.57, 0.98  # added before rounding down: too little capacity costs more than too much
+    biases = bias, 0.5, 0.62, 0.53, 0.47, 0.68  # dives differ by chance more than by these, so try several
+    undecided, decided = 0.05, 0.95  # a binary between these is fractional; one above is fixed at once
+    class_thresholds = 0.5, 0.98, 0.75, 0.02  # tried in turn: a large class may fit only its plant, or only depots
+    dive_dual_growth, dive_dual_limit = 5, 30  # a dual's limit in a dive: times its value, plus times its scale
+    # Slope scaling
+    slope_phases, settling_phases = 3, 5  # before a dive, beyond its rounds; and after it
+    slope_growth = 9  # a charge's target is at most this many times its present slope
+    slope_step, slope_rise = 0.7, 0.3  # a range's damping; the typical costs that its target may add to doubling
+    truck_overfill = 0.05  # of a truck: this much more does not count as another
+    unused_surcharge = 3  # typical costs, on a charge that has no load after the dive
+    # Column generation
+    min_gain = 2e-5  # it ends with a round that gains less
+    entering, entering_share = 1000, 0.25  # columns a round: the larger of a count, and a share of those present
+    slack_penalty, strict_factor = 100, 1000  # times a dual's size; times that again once slacks must go
+    stall_iterations, grace_seconds = 1000, 3  # pivots beyond one a row before a cold start; for a last LP
+    # Polishing and repair
+    block_columns, block_passes = 4000, 6  # the size of a block of products; the most passes over all blocks
+    block_margin, block_gain, block_gap = 0.01, 3e-4, 0.001  # a block's first columns, `min_gain` and MIP gap
+    repair_margin, repair_gain, repair_gap = 0.05, 1e-3, 0.01  # the same for a period's repair
+    repair_rounds, rounds_keeping_levels = 8, 2  # of flipping; the first ones try to keep the levels
+    repair_reaches = 0, 1, 2, 4  # periods on each side, by try
+    repair_seconds, mip_share = 2, 0.5  # a MIP's time: for each 10,000 columns, and at most of what is left
+    change_penalty = 5  # times what a flip could save, so that none is made for the saving
+    # Fix-and-optimise. A sweep is its windows' periods, their margin, and the seconds for each 10,000 columns.
+    sweeps = (1, 0.1, 0.5), (2, 0.15, 1), (3, 0.3, 2), (1, 0.5, 3), (4, 0.3, 3), (2, 0.6, 6), (6, 0.5, 6)
+    sweep_gain, window_gap = 2e-4, 0.25  # a sweep repeats while it gains this; a window's share of the gap
+    small_window, large_window = 1500, 200_000  # columns: all are kept below; only single periods are tried above
+    # The baseline
+    window_margin, period_seconds = 0.15, 15  # a window's first columns, and its most time for each period
+    construct_share, rolling_share = 0.7, 0.3  # of the time, for improving the construction's periods
