@@ -2,62 +2,81 @@
 
 from __future__ import annotations
 
+import sys
+from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
+from .books.read_workbook import read_workbook
 from .data.findings import Finding
 from .data.schema import SETTINGS
 from .errors import XlplanError
 from .jobs import Request
 from .jobs.actions import ACTIONS
-from .jobs.file_book import FileBook
+from .jobs.file_book import FileBook, MemoryBook
 from .result import Result
+
+if TYPE_CHECKING:
+    from openpyxl import Workbook
+    from pandas import DataFrame
+
+    from .network.model.extension import PulpModel
 
 __all__ = ["Case", "Finding", "Result", "check", "load", "plan", "run"]
 
 _Path = str | PathLike[str]
+_Input: TypeAlias = "_Path | Workbook | Mapping[str, DataFrame]"
 _JOBS = ("plan", "compare", "policy", "simulate", "dispatch", "demand", "cluster")
 _SOLVING = ("method", "time_limit", "gap", "solver")
 
 
 class Case:
-    """A workbook or CSV folder as it was when `load` read it."""
+    """A workbook, CSV folder or set of DataFrames as it was when `load` read it."""
 
-    def __init__(self, path: _Path) -> None:
-        self._book = FileBook(Path(path))
+    def __init__(self, path: _Input) -> None:
+        self._book = FileBook(Path(path)) if isinstance(path, str | PathLike) else _in_memory(path)
 
     def __repr__(self) -> str:
         return f"Case({str(self._book.path)!r})"
 
 
-def load(path: _Path) -> Case:
-    """Read a case. Raises XlplanError if the file is unreadable; bad data comes back later, as findings."""
+def load(path: _Input) -> Case:
+    """Read a case from a path, an openpyxl Workbook or a dict of DataFrames by sheet name.
+
+    Raises XlplanError if it is unreadable; bad data comes back later, as findings.
+    """
     return Case(path)
 
 
-def check(case: Case | _Path) -> Result:
+def check(case: Case | _Input) -> Result:
     """Find the problems in a case. The status is `ok` or `invalid`."""
     request = Request()
     return _book(case).run(ACTIONS["check"], request, None)
 
 
 def plan(
-    case: Case | _Path,
+    case: Case | _Input,
     *,
     method: str | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
     solver: str | None = None,
     output: _Path | None = None,
+    extend: Callable[[PulpModel], object] | None = None,
 ) -> Result:
-    """Check, solve and audit a case. Options override its Settings. With `output`, save it with the reports."""
-    request = Request(method, time_limit, gap, solver)
+    """Check, solve and audit a case. Options override its Settings. With `output`, save it with the reports.
+
+    `extend` is called once with the model, before solving, to add rules to its PuLP `problem`.
+    """
+    if extend is not None and not callable(extend):
+        raise XlplanError("extend must be a function that takes the model.")
+    request = Request(method, time_limit, gap, solver, extend=extend)
     return _book(case).run(ACTIONS["plan"], request, None if output is None else Path(output))
 
 
 def run(
-    job: str, case: Case | _Path, *, scenario: str | None = None, output: _Path | None = None, **settings: Any
+    job: str, case: Case | _Input, *, scenario: str | None = None, output: _Path | None = None, **settings: Any
 ) -> Result:
     """Do what the command of that name does. Further keywords override the settings of the same names."""
     if job not in _JOBS:
@@ -73,5 +92,17 @@ def run(
     return _book(case).run(ACTIONS[job], request, None if output is None else Path(output))
 
 
-def _book(case: Case | _Path) -> FileBook:
+def _book(case: Case | _Input) -> FileBook:
     return (case if isinstance(case, Case) else Case(case))._book
+
+
+def _in_memory(case: object) -> MemoryBook:
+    from .books.memory import read_frames, workbook_file  # pandas is slow to import
+
+    if isinstance(case, Mapping):
+        return MemoryBook(read_frames(case))
+    # openpyxl is optional, and whoever holds a Workbook has imported it.
+    if (openpyxl := sys.modules.get("openpyxl")) and isinstance(case, openpyxl.Workbook):
+        name, data = workbook_file(case)
+        return MemoryBook(read_workbook(Path(name), data), data)
+    raise XlplanError(f"A case is a path, an openpyxl Workbook or a dict of DataFrames, not a {type(case).__name__}.")

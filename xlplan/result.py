@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from .data.cells import reference, show
 from .data.findings import Finding, count
+from .errors import XlplanError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,6 +38,10 @@ class Result:
     notes: list[str] = field(default_factory=list)  # what else the user should be told
     details: dict[str, Any] = field(default_factory=dict)  # a job's own further figures
     _ledger: Ledger | None = field(default=None, repr=False, compare=False)
+    _reports: Callable[[], Sequence[Any]] | None = field(default=None, repr=False, compare=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_reports": None}
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -73,6 +79,18 @@ class Result:
         rows = [(platform, self._label(t), level.name) for (platform, t), level in self._plan.levels.items()]
         return _frame(rows, "platform period level")
 
+    def table(self, sheet: str) -> pd.DataFrame:
+        """The report table of that name, with the sheet's column titles and rows, totals included."""
+        if self._reports is None:
+            raise XlplanError("This result has no reports. It takes a plan and, from jobs other than plan, an output.")
+        tables = {report.name: report for report in self._reports() if hasattr(report, "lines")}
+        found = next((table for name, table in tables.items() if name.casefold() == sheet.casefold()), None)
+        if found is None:
+            raise XlplanError(f'There is no report table "{sheet}". Use one of: {", ".join(tables)}.')
+        titles = [column.title for column in found.fields]
+        rows = [[getattr(cell, "text", cell) for cell in line.cells] for line in found.lines]  # a link gives its text
+        return _frame([row + [None] * (len(titles) - len(row)) for row in rows], titles)
+
     @property
     def _plan(self) -> Ledger:
         if self._ledger is None:
@@ -95,7 +113,7 @@ def describe_fix(fix: dict[str, Any]) -> str:
     return f"{fix_place(fix)}: {old} -> {new}"
 
 
-def _frame(rows: list[Any], columns: str) -> pd.DataFrame:
+def _frame(rows: list[Any], columns: str | list[str]) -> pd.DataFrame:
     import pandas as pd  # slow to import, and only these tables need it
 
-    return pd.DataFrame(rows, columns=columns.split())
+    return pd.DataFrame(rows, columns=columns.split() if isinstance(columns, str) else columns)

@@ -33,7 +33,8 @@ class Order:
 
 def asked(request: Request) -> dict[str, Any]:
     """The part of a request that can go to another process."""
-    return {name: value for name, value in vars(request).items() if name not in ("monitor", "started", "executor")}
+    local = ("monitor", "started", "executor", "extend")
+    return {name: value for name, value in vars(request).items() if name not in local}
 
 
 def run_action(command: str, book: FileBook, request: Request, output: Path | None) -> Result:

@@ -29,6 +29,20 @@ def explain(case: Case, network: Network, symptoms: dict[Change, float], remedy:
     return traced(case, _findings(case, network, symptoms, remedy))
 
 
+def blame_added(network: Network, culprits: list[str] | None, surplus: float | None) -> Finding:
+    """`culprits` is None if the search for them was cut short. `surplus` is the most that was tried, if not all."""
+    names = culprits or [rule.name for rule in network.added.rules]
+    rules = f"the rule{'s' * (len(names) > 1)} {listing(names)}, added in Python"
+    message = f"No plan exists that keeps {rules}."
+    if surplus:
+        message += f" Plans with up to {surplus:,.0f} of each product beyond demand were considered."
+    if culprits is None:
+        suggestion = "The search for the cause was cut short. Run it again with more time, or without the added rules."
+        return finding("no-plan-exists", None, message, suggestion)
+    message += " Without added rules, the case has a plan."
+    return finding("no-plan-exists", None, message, f"Ease or remove {'one of them' if names[1:] else 'that rule'}.")
+
+
 def _findings(
     case: Case, network: Network, symptoms: dict[Change, float], remedy: dict[Change, float]
 ) -> list[Finding]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -41,6 +42,7 @@ class Request:
     # Other machines, for a job of many solves; None keeps the work here. A request among the arguments of a call
     # arrives with its clock restarted and a monitor that reports back to its own.
     executor: Executor | None = None
+    extend: Callable[[Any], object] | None = None  # a Python caller's, to add rules to the model
 
 
 @dataclass

@@ -62,7 +62,7 @@ class FileBook:
         as_folder = self.writes_folder(action, request) and output.suffix.lower() != ".xlsx"
         if not as_folder:
             self._check_output(output, self._suffix(action))
-        in_place = output.exists() and output.samefile(self.path)
+        in_place = self._is_at(output)
         by_default = output == reachable(self.default_output(action, request))
         if action.kind == "solve" and not in_place:
             earlier = _sheets_in(output, RUNS)
@@ -79,6 +79,9 @@ class FileBook:
             self._save_book(outcome, outcome.changes, output, in_place, by_default)
         return outcome.result
 
+    def _is_at(self, path: Path) -> bool:
+        return path.exists() and path.samefile(self.path)
+
     def _with_mapping(self, output: Path) -> Source:
         """Where the case has no mapping, the one in the last result counts: the analyst may have edited it."""
         present = {spec.name for name in self.source.sheet_names if (spec := sheet_called(name))}
@@ -92,7 +95,7 @@ class FileBook:
 
     def _check_output(self, output: Path, suffix: str) -> None:
         """Before the work, so that a wrong name does not waste a long solve."""
-        if output.exists() and output.samefile(self.path) and not self._editable:
+        if self._is_at(output) and not self._editable:
             raise XlplanError(f"Only .xlsx and .xlsm files can be changed in place. Let {self.path.name} have a copy.")
         if output.suffix.lower() != suffix:
             raise XlplanError(f"The result is an {suffix} workbook, so {output.name} must end in {suffix}.")
@@ -168,6 +171,22 @@ class FileBook:
                     patiently(folder.rename, output)
         except OSError as error:
             raise XlplanError(f"{output} could not be written ({error.strerror}). Name another folder.") from None
+
+
+class MemoryBook(FileBook):
+    """A case without a file: a workbook's bytes, or only its cells."""
+
+    def __init__(self, source: Source, data: bytes = b"") -> None:
+        self.path, self.source, self._files, self._data, self._editable = (
+            Path(source.name),
+            source,
+            [],
+            data,
+            bool(data),
+        )
+
+    def _is_at(self, path: Path) -> bool:
+        return False
 
 
 def _bytes_now(path: Path) -> bytes | None:

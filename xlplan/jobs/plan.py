@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
-from ..checks.advice import explain
+from ..checks.advice import blame_added, explain
 from ..data.findings import amount
 from ..data.source import Source
 from ..data.tables import Case
@@ -32,6 +33,10 @@ def plan(source: Source, request: Request) -> Outcome:
     case, network = job.case, job.network
     if network is None or job.invalid:
         return job.without_plan("invalid")
+    if request.extend:
+        from ..network.model.extension import extended  # PuLP is slow to import
+
+        network = extended(network, request.extend)
     deadline = (end := job.deadline()) and end - pricing_time(job, network)
     task = PlanTask(network, job.solver, job.gap, deadline, job.method, case.settings, cores=request.cores)
     task.levels = earlier_levels(source, network.periods)
@@ -44,6 +49,12 @@ def plan(source: Source, request: Request) -> Outcome:
         return job.without_plan(result.status, result.findings, **facts)
     result.findings = job.findings
     if not request.writes:
+
+        def on_demand() -> list[Report]:
+            job.time_limit = None  # which was for the plan, and may be long past
+            return reports_of(job, result, attempt, verdict)
+
+        result._reports = cache(on_demand)
         return Outcome(result, None, case)
     return job.with_reports(result, reports_of(job, result, attempt, verdict))
 
@@ -51,7 +62,7 @@ def plan(source: Source, request: Request) -> Outcome:
 def result_of(job: Solving, case: Case, task: PlanTask, attempt: Attempt, verdict: Verdict) -> Result:
     """Its findings are only those that say why there is no plan."""
     result = Result(verdict.status, None, verdict.bound, None, attempt.method or task.method, job.elapsed())
-    result.notes = [attempt.failure] if attempt.failure else []
+    result.notes = [note for note in (attempt.failure, attempt.extras.get("note")) if note]
     if ledger := verdict.ledger:
         result.total_cost, result.costs, result._ledger = ledger.total, ledger.costs, ledger
         result.gap = relative_gap(result.total_cost, verdict.bound)
@@ -59,6 +70,8 @@ def result_of(job: Solving, case: Case, task: PlanTask, attempt: Attempt, verdic
             result.details["co2"] = co2
             partly = ", without the flows that lack data for it" if co2_is_partial(ledger) else ""
             result.notes.append(f"CO2 from transport: {amount(co2)} kg{partly}.")
+    elif verdict.status == "infeasible" and task.network.added.rules and attempt.extras.get("culprits") != []:
+        result.findings = [blame_added(task.network, attempt.extras.get("culprits"), attempt.extras.get("surplus"))]
     elif verdict.status == "infeasible":
         result.findings = explain(case, task.network, attempt.symptoms, attempt.remedy)
     elif not attempt.failure:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from . import exact, large, replenishment
+from . import exact, extended, large, replenishment
 from .task import Task, Tell
 
 
 def solve(task: Task, tell: Tell) -> None:
-    for family in (replenishment, large):
+    for family in (extended, replenishment, large):
         if family.takes(task):
             family.solve(task, tell)
             return

@@ -12,6 +12,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from .added import AddedRules
+
 FULL, PICKING = "full", "picking"
 NO_LIMIT = math.inf
 # "Must ship" with no minimum asks only for more than nothing, which has no least value.
@@ -233,6 +235,7 @@ class Network:
     stock_rules: dict[tuple[str, str, int], StockRule] = field(default_factory=dict)
     stock_ends: dict[tuple[str, str], StockEnds] = field(default_factory=dict)
     limits: list[Limit] = field(default_factory=list)
+    added: AddedRules = field(default_factory=AddedRules)
     unit: float = 1  # the quantity that solvers take as 1; every tolerance on quantities is a share of it
 
     @property

@@ -25,3 +25,4 @@ class Plan:
     direct: set[tuple[str, int, OrderType]] = field(default_factory=set)  # classes served by their main platform
     short: dict[ChannelKey, float] = field(default_factory=dict)  # lost in the period, or outstanding at its end
     reserved: dict[ChannelKey, float] = field(default_factory=dict)  # customer stock kept for typed orders
+    own: dict[str, float] = field(default_factory=dict)  # the variables of rules added in Python

@@ -106,6 +106,7 @@ class Solving:
 
     def with_reports(self, result: Result, reports: Sequence[Report], keep: Sequence[str] = ()) -> Outcome:
         """The reports, already named, replace xlplan's earlier sheets, but for a policy and those in `keep`."""
+        result._reports = lambda: reports
         stale = self.source.own - {report.name for report in reports} - set(keep)
         retire = sorted(name for name in stale if not is_policy(name))
         return Outcome(result, Changes(marks={}, reports=render(reports), retire=retire), self.case)

@@ -8,6 +8,7 @@ from __future__ import annotations
 from ...bulk import in_bulk
 from ..network import Network
 from ..plan import Plan
+from .added import audit_added
 from .customers import audit_customers
 from .ledger import Ledger
 from .limits import audit_limits
@@ -25,4 +26,5 @@ def audit(network: Network, plan: Plan) -> Ledger:
     audit_platforms(ledger, plan)
     audit_customers(ledger, plan)
     audit_limits(ledger)
+    audit_added(ledger, plan)
     return ledger

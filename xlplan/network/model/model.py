@@ -60,6 +60,7 @@ class Model:
         self.changes: dict[Change, int] = {}  # the column of each, in a model with `ways`
         self.axis_names: dict[str, Sequence[str]] = {}  # for axes of a family's own; they go by number otherwise
         self.flows, self.stocks, self.ranges, self.levels = Flows(), Stocks(), Ranges(), Levels()
+        self.own: dict[str, int] = {}  # the column of each variable added in Python
         self.direct = NONE  # by order class
         self.set_ups = np.full(len(self.network.runs), NOWHERE)
         self.trucks, self.sources = np.full((2, len(self.network.departures)), NOWHERE)  # by departure

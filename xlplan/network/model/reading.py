@@ -18,6 +18,7 @@ from .records import ANY
 def read_plan(model: Model, solution: Values | Floats, noise: float = 1e-6) -> Plan:
     """Less than `noise`, in the solver's unit, is nothing."""
     network, values, plan = model.network, np.array(solution, dtype=float), Plan()
+    plan.own = {name: float(values[column]) for name, column in model.own.items()}
     unit = 1 if network.whole_units else network.unit
     digits = 9 - round(math.log10(unit))
     for block in model.column_blocks:

@@ -1,6 +1,6 @@
 """The families of rules, in the order in which they are stated. Each may use the columns of those before it."""
 
-from . import arcs, covers, demand, flow_bounds, levels, limits, lots, platforms, production, sourcing, stock
+from . import added, arcs, covers, demand, flow_bounds, levels, limits, lots, platforms, production, sourcing, stock
 
 FAMILIES = (
     *platforms.FAMILIES,
@@ -11,6 +11,7 @@ FAMILIES = (
     *arcs.FAMILIES,
     *levels.FAMILIES,
     *limits.FAMILIES,
+    *added.FAMILIES,
     *flow_bounds.FAMILIES,
     *lots.FAMILIES,
     *covers.FAMILIES,
