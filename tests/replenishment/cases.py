@@ -39,6 +39,10 @@ def planned(network, method="auto", gap=0, solver="HiGHS", cores=1, **settings):
 
 
 def random_network(seed, features, direct=False, periods=None):
+    return network_of(as_sheets(random_tables(seed, features, direct, periods)))
+
+
+def random_tables(seed, features, direct=False, periods=None):
     """Each of the features is used about every other time. `direct` leaves out the depots."""
     rng = random.Random(seed)
     used = {name for name in features if rng.random() < 0.45}
@@ -117,4 +121,4 @@ def random_network(seed, features, direct=False, periods=None):
                 | {"maximum": maybe("ceilings", 6, 15), "final_maximum": maybe("ceilings", 7, odds=0.3 * ends)}
                 | {"holding_cost": maybe("dated", 0.5, 5), "shortage_cost": maybe("dated", 2, 9)}
             )
-    return network_of(as_sheets(case))
+    return case

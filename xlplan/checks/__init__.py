@@ -9,7 +9,7 @@ from ..data.schema import sheet_called
 from ..data.tables import Case
 from ..network.build import build_network
 from ..network.network import Network
-from . import capacity, hints, limits, options, product_data, routes, rows, values
+from . import capacity, hints, limits, options, product_data, ranges, routes, rows, values
 from .context import CheckContext
 
 _TABLE_RULES = (
@@ -48,6 +48,7 @@ _NETWORK_RULES = (
     capacity.stranded_production,
     limits.missing_data,
     hints.unused_rows,
+    ranges.too_wide,
 )
 
 

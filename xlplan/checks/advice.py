@@ -9,8 +9,9 @@ from dataclasses import replace
 from typing import Any
 
 from ..data.cells import reference
-from ..data.findings import Finding, Fix, finding, listing
+from ..data.findings import Finding, Fix, amount, finding, listing
 from ..data.tables import Case, Row
+from ..magnitudes import power_below, rounded, rounded_up
 from ..network.network import Change, Network
 from .causes import traced
 from .context import goods, when
@@ -46,7 +47,7 @@ def blame_added(network: Network, culprits: list[str] | None, surplus: float | N
 def _findings(
     case: Case, network: Network, symptoms: dict[Change, float], remedy: dict[Change, float]
 ) -> list[Finding]:
-    steps = [_step(case, change, size) for change, size in remedy.items()]
+    steps = [_step(case, change, size, network.unit) for change, size in remedy.items()]
     trouble = list(_symptoms(case, network, symptoms)) or [f"t{step.message[1:-1]}" for step in steps]
     if not steps:
         message = f"{listing(trouble)}." if trouble else "The limits in the data rule out every plan."
@@ -79,7 +80,7 @@ def _symptoms(case: Case, network: Network, symptoms: dict[Change, float]) -> It
         )
 
 
-def _step(case: Case, change: Change, size: float) -> Finding:
+def _step(case: Case, change: Change, size: float, unit: float) -> Finding:
     row, column = case.row_with(change.source, change.column), change.column
     old, title = row[column], row.table.spec[column].title
     new: float | str
@@ -89,8 +90,8 @@ def _step(case: Case, change: Change, size: float) -> Finding:
     elif row.table.spec.name == "Limits":
         new, message = _eased_limit(row, change, size)
     else:
-        size = round(size, 9) if column in _EXACT else math.ceil(100 * size - 1e-4) / 100 or 0.01
-        new = round((old or 0) + size if change.way == "raise" else max(0, old - size), 9)
+        size = rounded(size, unit, 9) if column in _EXACT else rounded_up(size, unit) or 0.01 * min(1, unit)
+        new = rounded((old or 0) + size if change.way == "raise" else max(0, old - size), unit, 9)
         message = f"The {title.lower()} of {_subject(row)} is too {'low' if change.way == 'raise' else 'high'}."
     fix = replace(row.fix(column, new), from_solve=True)
     cell = reference(fix.edits[-1].sheet, fix.edits[-1].cell)
@@ -98,14 +99,19 @@ def _step(case: Case, change: Change, size: float) -> Finding:
     if isinstance(new, str):
         action = f"Set {title} to {new} in {cell}" + (", so that sales may be lost" if change.way == "lose" else "")
     else:
-        action = f"{'Raise' if change.way == 'raise' else 'Lower'} {cell} from {old or 0:,.10g} to {new:,.10g}"
+        action = f"{'Raise' if change.way == 'raise' else 'Lower'} {cell} from {_figure(old or 0)} to {_figure(new)}"
     return finding("limit-blocks-plan", row.spot(column), message, f"{action}.", fix)
+
+
+def _figure(number: float) -> str:
+    return f"{number:,.10g}" if number < 1e8 else amount(number)
 
 
 def _eased_limit(row: Row, change: Change, size: float) -> tuple[float, str]:
     what = row["limit"] + (f" in {row['period']}" if row["period"] else "")
     if change.way == "raise":
-        return math.ceil(100 * (row["maximum"] + size) - 1e-6) / 100, f"The ceiling on {what} is too low."
+        needed = row["maximum"] + size
+        return rounded_up(needed, power_below(needed)), f"The ceiling on {what} is too low."
     return max(0, math.floor(1e4 * (row["minimum"] - size) + 1e-6) / 1e4), f"The floor on {what} is too high."
 
 

@@ -5,16 +5,14 @@ Each compares totals that no plan can beat, so an error here is never a false al
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from ..data.findings import Finding, Fix, Spot, amount, finding
+from ..magnitudes import rounded_up
 from ..network.network import NO_LIMIT
 from .context import CheckContext, Pallets, goods, when
-
-_NOISE = 1e-6
 
 
 def supply_short(context: CheckContext) -> Iterator[Finding]:
@@ -32,8 +30,8 @@ def supply_short(context: CheckContext) -> Iterator[Finding]:
     for column, product in enumerate(context.products):
         for severity, demand in (("error", due), ("warning", wished)):
             short = demand[:, column].cumsum() - supply[:, column]
-            if short.max() > _NOISE:
-                period = int((short > _NOISE).argmax())
+            if short.max() > context.noise:
+                period = int((short > context.noise).argmax())
                 spot, suggestion, fix = _more_supply(context, product, short)
                 message = (
                     f"Demand{when(context.network, period, 'up to')} is "
@@ -50,7 +48,7 @@ def _unreadable_stock(context: CheckContext) -> bool:
 
 
 def _more_supply(context: CheckContext, product: str, short: Pallets) -> tuple[Spot, str, Fix | None]:
-    first = int((short > _NOISE).argmax())
+    first = int((short > context.noise).argmax())
     runs = [run for run in context.network.runs if product in run.products]
     in_time = [run for run in runs if run.period <= first]
     if not in_time:
@@ -62,7 +60,7 @@ def _more_supply(context: CheckContext, product: str, short: Pallets) -> tuple[S
         return context.row(order.source).spot("quantity"), suggestion, None
     run = max(in_time, key=lambda run: run.period)
     batches = np.bincount([own.period for own in runs if own.source == run.source], minlength=len(short)).cumsum()
-    new = math.ceil(100 * (run.quantity + (short[first:] / batches[first:]).max()) - _NOISE) / 100
+    new = rounded_up(run.quantity + (short[first:] / batches[first:]).max(), context.network.unit)
     row = context.row(run.source)
     suggestion = f"Raise {row.spot('quantity')} from {amount(run.quantity)} to {amount(new)}, or allow shortages."
     return row.spot("quantity"), suggestion, row.fix("quantity", new)
@@ -122,16 +120,16 @@ def initial_stock(context: CheckContext) -> Iterator[Finding]:
         leaves = room.outlets[place][0] + used
         limit, fits = room.stock[place][0], room.standard(place, hard_only=False)[0]
         over = initial - limit - np.where(limit, 0, used)
-        if over.max() > _NOISE:
+        if over.max() > context.noise:
             worst = int(over.argmax())
             what = (
                 f"{goods(context.case, initial[worst], context.products[worst])}, but may hold {amount(limit[worst])}"
             )
-            trapped = (initial - limit - leaves).max() > _NOISE
-        elif place in network.platforms and initial @ room.sizes > fits + _NOISE:
+            trapped = (initial - limit - leaves).max() > context.noise
+        elif place in network.platforms and initial @ room.sizes > fits + context.noise:
             worst = int(initial.argmax())
             what = f"{amount(initial @ room.sizes)} standard pallets, but its largest level holds {amount(fits)}"
-            trapped = np.maximum(0, initial - leaves) @ room.sizes > room.standard(place)[0] + _NOISE
+            trapped = np.maximum(0, initial - leaves) @ room.sizes > room.standard(place)[0] + context.noise
         else:
             continue
         trapped = trapped and context.complete("Arcs", "Demand", "Levels")
@@ -167,9 +165,9 @@ def stranded_production(context: CheckContext) -> Iterator[Finding]:
             by_product = left - sum(room.stock[place] for place in places)
             together = np.maximum(left, 0) @ room.sizes - sum(room.standard(place) for place in places)
             over = np.maximum(by_product.max(axis=1), together)
-            if over.max() > _NOISE and not blamed.intersection(places):
-                period = int((over > _NOISE).argmax())
-                column = int((by_product if by_product[period].max() > _NOISE else left)[period].argmax())
+            if over.max() > context.noise and not blamed.intersection(places):
+                period = int((over > context.noise).argmax())
+                column = int((by_product if by_product[period].max() > context.noise else left)[period].argmax())
                 if found := _stranded(context, name, context.products[column], period, float(over[period])):
                     blamed.add(name)
                     yield found

@@ -23,6 +23,7 @@ class CheckContext:
         self.products = list(network.products)
         self.column = {product: column for column, product in enumerate(self.products)}
         self.shape = len(network.periods), len(self.products)
+        self.noise = 1e-6 * network.unit  # a smaller difference between two sums of quantities is rounding
 
     def row(self, source: Hashable) -> Row:
         return self.case.row(source)

@@ -77,7 +77,9 @@ def unserved_demand(context: CheckContext) -> Iterator[Finding]:
     stuck: dict[tuple[str, str, str], list[Order]] = defaultdict(list)
     for name, own in orders.items():
         customer = network.customers[name]
-        covered = name in context.given and (context.given[name].sum(0) >= context.demand[name].sum(0) - 1e-9).all()
+        covered = (
+            name in context.given and (context.given[name].sum(0) >= context.demand[name].sum(0) - context.noise).all()
+        )
         if name not in linked and not covered:
             suggestion, fix = proposer.propose(customer)
             spot = context.row(customer.source).spot("customer")

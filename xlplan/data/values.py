@@ -17,6 +17,7 @@ from .findings import Finding, Fix, amount, finding, listing
 from .headers import broken_cells
 from .names import header_key, nearest, tidy
 from .numbers import Reading, band_edge, read_number
+from .residue import without_residue
 from .tables import Row, Table, fix_cells
 
 LARGEST = 1e12  # beyond this a solver's arithmetic cannot be trusted
@@ -209,7 +210,8 @@ class _Numbers:
         # Cells formatted as percent hold fractions.
         plain = [value for reading in found if not reading.percent for value in reading.values]
         plain += [cell for cell in cells if isinstance(cell, float)]
-        self.fractions = column.unit == "%" and any(0 < value < 1 for value in plain)
+        self.largest = max(map(abs, plain), default=0.0)
+        self.fractions = column.unit == "%" and any(0 < without_residue(value, self.largest) < 1 for value in plain)
 
     def read(self, cell: Value) -> Any:
         column = self.column
@@ -222,6 +224,7 @@ class _Numbers:
             number = float(cell)
         else:
             return self._not_a_number(cell)
+        number = without_residue(number, self.largest)
         if column.unit == "%" and ((reading and reading.percent) or (self.fractions and number <= 1)):
             number = round(number * 100, 9)
         return self._in_range(number)

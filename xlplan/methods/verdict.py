@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from ..magnitudes import cost_slack, rounded
 from ..network.audit import Ledger, audit
 from ..network.plan import Plan
 from ..progress import relative_gap
 from .task import Attempt, Task
 
-_NOISE = 1e-7
+_GAP_NOISE = 1e-6
+_UNPROVEN = "It says that no plan exists, but the case's figures lie too far apart to trust that"
 
 
 @dataclass
@@ -23,19 +25,30 @@ class Verdict:
 
 def judge(task: Task, attempt: Attempt) -> Verdict:
     if attempt.status == "infeasible":
-        return Verdict("infeasible")
-    breach = ""
+        return Verdict("infeasible") if task.network.in_safe_range else Verdict("no_plan", breach=_UNPROVEN)
+    breach, bound = "", attempt.bound if task.network.in_safe_range else None
     for plan in reversed(attempt.plans):
         ledger = audit(task.network, plan)
         if ledger.breaches:
             breach = breach or ledger.breaches[0].message
             continue
-        total, bound = ledger.total, attempt.bound
-        noise = 1e-5 + _NOISE * total
-        if bound is not None:
-            # A bound above the audited cost of a real plan proves nothing.
-            bound = None if bound > total + 10 * noise else total if bound > total - noise else round(bound, 6)
-        gap = relative_gap(total, bound)
-        proven = attempt.status == "optimal" and gap is not None and gap <= task.gap + 10 * _NOISE
+        total, claimed = ledger.total, attempt.cost if plan is attempt.plans[-1] else None
+        bound = trusted_bound(total, bound)
+        # The solver may pay for a set-up that it does not use, but it must not miss a cost that the audit finds.
+        agreed = claimed is None or total <= claimed + 10 * cost_slack(total)
+        proven = attempt.status == "optimal" and agreed and within_gap(total, bound, task.gap)
         return Verdict("optimal" if proven else "feasible", ledger, bound, plan=plan)
-    return Verdict("no_plan", None, attempt.bound, breach)
+    return Verdict("no_plan", None, bound, breach)
+
+
+def trusted_bound(total: float, bound: float | None) -> float | None:
+    """A bound above the audited cost of a real plan proves nothing."""
+    noise = cost_slack(total)
+    if bound is None or bound > total + 10 * noise:
+        return None
+    return total if bound > total - noise else rounded(bound, total)
+
+
+def within_gap(total: float, bound: float | None, gap_asked: float) -> bool:
+    gap = relative_gap(total, bound)
+    return gap is not None and gap <= gap_asked + _GAP_NOISE

@@ -17,6 +17,7 @@ from . import network as net
 from .distances import kilometres
 from .measures import read_measure
 from .network import NO_LIMIT
+from .ranges import wide_ranges
 
 ONLY_PERIOD, ONLY_PRODUCT = "Period 1", "Goods"
 _MANY_UNITS = 100
@@ -27,18 +28,21 @@ def build_network(case: Case) -> net.Network:
     return Builder(case).network()
 
 
-def unit_of(network: net.Network) -> float:
-    """From what a plan must move or hold. Capacities do not count, since a huge one often stands for none."""
+def _sizes_of(network: net.Network) -> tuple[float, float]:
+    """The unit and the smallest quantity, from what a plan must move or hold.
+
+    Capacities do not count, since a huge one often stands for none.
+    """
     demand = [order.quantity for order in network.orders if order.quantity > 0]
     others = [goods.quantity for goods in network.in_transit] + [arc.min_quantity for arc in network.arcs]
     others += [run.quantity for run in network.runs if run.mode != "up_to"]
     others += [rule.minimum for rule in network.stock_rules.values()]
     others += [size for ends in network.stock_ends.values() for size in (ends.initial, ends.minimum)]
     if not (sizes := demand + [size for size in others if 0 < size < NO_LIMIT]):
-        return 1.0
+        return 1.0, NO_LIMIT
     unit = quantity_unit(min(sizes), sum(demand or sizes) / len(demand or sizes), max(sizes))
     # Whole units are solved as they stand, unless there are so many that rounding them hardly matters.
-    return 1.0 if network.whole_units and unit < _MANY_UNITS else unit
+    return 1.0 if network.whole_units and unit < _MANY_UNITS else unit, min(sizes)
 
 
 def limit(value: float | None) -> float:
@@ -144,7 +148,8 @@ class Builder:
         )
         self._stock(network)
         network.limits = [] if case.asked in WITHOUT_LIMITS else list(self._limits())
-        network.unit = unit_of(network)
+        network.unit, network.smallest = _sizes_of(network)
+        network.in_safe_range = not wide_ranges(case, network.unit)
         return network
 
     def _scope(self, product: str | None, period: str | None) -> Iterator[tuple[str, int]]:

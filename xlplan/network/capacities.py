@@ -11,7 +11,6 @@ from .audit import Ledger
 from .audit.limits import achieved, headroom
 from .network import ARC, LIMIT, NO_LIMIT, RUN, STOCK
 from .plan import Plan
-from .tariffs import slack
 
 # Platform, period, and resource or storage type's number; or ARC, RUN, STOCK or LIMIT, and what it is of.
 Key = tuple[Any, ...]
@@ -36,8 +35,8 @@ def full_capacities(ledger: Ledger, plan: Plan) -> list[Capacity]:
     return [capacity for kind in kinds for capacity in kind if capacity.room <= 0]
 
 
-def _fill(size: float, used: float) -> tuple[float, float, float]:
-    return size, used, 0.0 if abs(size - used) <= slack(used) else size - used
+def _fill(ledger: Ledger, size: float, used: float) -> tuple[float, float, float]:
+    return size, used, 0.0 if abs(size - used) <= ledger.network.slack(used) else size - used
 
 
 def _levels(ledger: Ledger) -> Iterator[Capacity]:
@@ -45,7 +44,7 @@ def _levels(ledger: Ledger) -> Iterator[Capacity]:
         stores = what in STORAGE_TYPES
         if usage.capacity < NO_LIMIT and (usage.capacity or usage.used or not stores):
             key = platform, period, STORAGE_TYPES.index(what) if stores else what
-            fill, source = _fill(usage.capacity, usage.used), ledger.levels[platform, period].source
+            fill, source = _fill(ledger, usage.capacity, usage.used), ledger.levels[platform, period].source
             yield Capacity(key, what, platform, None, period, *fill, source, f"{what}_capacity")
 
 
@@ -56,14 +55,14 @@ def _arcs(ledger: Ledger, plan: Plan) -> Iterator[Capacity]:
         loads[index] += pallets
     for index, (arc, period) in limited.items():
         lane = f"{arc.origin} to {arc.destination}" + (f" ({arc.mode})" if arc.mode else "")
-        fill = _fill(arc.max_quantity, loads[index])
+        fill = _fill(ledger, arc.max_quantity, loads[index])
         yield Capacity((ARC, index), ARC, lane, None, period, *fill, arc.source, "max_quantity")
 
 
 def _runs(ledger: Ledger, plan: Plan) -> Iterator[Capacity]:
     for index, run in enumerate(ledger.network.runs):
         if run.mode == "up_to" and run.quantity < NO_LIMIT:
-            fills = {name: _fill(run.quantity, plan.made.get((index, name), 0.0)) for name in run.products}
+            fills = {name: _fill(ledger, run.quantity, plan.made.get((index, name), 0.0)) for name in run.products}
             full = ", ".join(name for name, fill in fills.items() if fill[2] <= 0)
             fill = max(fills.values())
             yield Capacity((RUN, index), RUN, run.platform, full, run.period, *fill, run.source, "quantity")
@@ -77,7 +76,7 @@ def _stocks(ledger: Ledger) -> Iterator[Capacity]:
             cell = (
                 (rule.source, "maximum") if most == rule.maximum else (network.ends(*key[:2]).source, "final_maximum")
             )
-            yield Capacity((STOCK, *key), STOCK, *key, *_fill(most, pallets), *cell)
+            yield Capacity((STOCK, *key), STOCK, *key, *_fill(ledger, most, pallets), *cell)
 
 
 def _limits(ledger: Ledger) -> Iterator[Capacity]:

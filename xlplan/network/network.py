@@ -12,6 +12,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from ..magnitudes import slack
 from .added import AddedRules
 
 FULL, PICKING = "full", "picking"
@@ -237,6 +238,11 @@ class Network:
     limits: list[Limit] = field(default_factory=list)
     added: AddedRules = field(default_factory=AddedRules)
     unit: float = 1  # the quantity that solvers take as 1; every tolerance on quantities is a share of it
+    smallest: float = math.inf  # of the positive quantities that a plan must move or hold
+    in_safe_range: bool = True  # if not, a solver's proofs cannot be trusted
+
+    def slack(self, size: float) -> float:
+        return slack(size, self.unit, self.smallest)
 
     @property
     def arcs(self) -> list[Arc]:

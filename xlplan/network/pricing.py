@@ -88,7 +88,7 @@ def _rows_of(model: Model, values: Floats) -> dict[Hashable, tuple[Indexes, Floa
     for tag in (tag for tag in model.tags if tag.give.capacity):
         give, gates = tag.give, np.asarray(tag.give.gate)
         assert give.capacity
-        times = 1.0 if give.size else model.network.unit
+        times = 1.0 if give.size else model.network.unit / (100 if model.network.unit < 1 else 1)
         applies, steps = (gates < 0) | (values[gates] > 0.5), np.multiply(give.shift, give.step)
         for key, row, step, on in zip(tag.each(give.capacity), tag.indexes.tolist(), steps, applies, strict=True):
             entries[key] += [(row, step, times)] * int(on)

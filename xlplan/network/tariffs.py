@@ -5,21 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+from ..magnitudes import slack
 from .network import Product, Step, Tariff
 
-TOLERANCE = 1e-6
 
-
-def slack(size: float) -> float:
-    """How far a solver's arithmetic may stray on a quantity of this size."""
-    return 10 * TOLERANCE + 0.1 * TOLERANCE * abs(size)
-
-
-def curve_cost(curve: Sequence[Step], quantity: float) -> float:
-    """Infinite beyond the curve's last range. At a breakpoint the cheaper row applies."""
+def curve_cost(curve: Sequence[Step], quantity: float, room: float | None = None) -> float:
+    """Infinite beyond the curve's last range. Within `room` of a breakpoint the cheaper row applies."""
     if quantity <= 0 or not curve:
         return 0.0
-    holding = (step for step in curve if step.start - slack(quantity) <= quantity <= step.end + slack(quantity))
+    room = slack(quantity, min(1.0, 100 * quantity)) if room is None else room
+    holding = (step for step in curve if step.start - room <= quantity <= step.end + room)
     return min((step.fixed_cost + step.unit_cost * quantity for step in holding), default=math.inf)
 
 
@@ -36,13 +31,15 @@ def started(vehicles_filled: float) -> int:
     return max(math.ceil(vehicles_filled - slack(vehicles_filled)), vehicles_filled > 0)
 
 
-def shipment_costs(tariff: Tariff, load: Sequence[tuple[Product, float]], by_sea: bool) -> list[float]:
+def shipment_costs(
+    tariff: Tariff, load: Sequence[tuple[Product, float]], by_sea: bool, room: float | None = None
+) -> list[float]:
     """The cost of each part of one departure's load. Joint charges are shared by pallets or vehicle space."""
     total = sum(pallets for _, pallets in load)
     if total <= 0:
         return [0.0] * len(load)
     filled = vehicles(tariff, load, by_sea)
-    joint = (tariff.fixed_cost + curve_cost(tariff.curve, total)) / total
+    joint = (tariff.fixed_cost + curve_cost(tariff.curve, total, room)) / total
     whole = tariff.whole_trucks and sum(filled) > 0
     per_started = tariff.truck_cost * started(sum(filled)) / sum(filled) if whole else 0
     costs = []

@@ -14,6 +14,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from ..data.schema import RESOURCES
+from ..magnitudes import rounded
 from . import network as net
 from .model import Decisions, Model
 from .network import FULL, NO_LIMIT, PICKING, Network
@@ -162,7 +163,12 @@ class Rolling:
                 stock[key5[:2]] += pallets
                 self.owed |= {key5[:4]: pallets} if late else {}
         self.reserved = {key[:4]: pallets for key, pallets in reserved.items() if key[4] == span[-1]}
-        stock.update({key: round(pallets, 9) if pallets > 1e-6 else 0.0 for key, pallets in stock.items()})
+        stock.update(
+            {
+                key: rounded(pallets, whole.unit, 9) if pallets > 1e-6 * whole.unit else 0.0
+                for key, pallets in stock.items()
+            }
+        )
         self.period = span.stop
 
     def _note_source(self, arc: net.Arc) -> None:

@@ -18,7 +18,6 @@ from typing import NamedTuple
 from ..network.audit import Ledger, audit
 from ..network.network import FULL, Network, Order
 from ..network.plan import DEPOTS, Plan
-from ..network.tariffs import slack
 from .weights import Weights
 
 
@@ -98,7 +97,7 @@ class Band:
                     channel = kind.main_platform if (customer, first, kind) in plan.direct else DEPOTS
                     for period in range(first, self.periods):
                         reserved[customer, product, pal, channel, period] += sign * pallets
-        kept = {key: pallets for key, pallets in reserved.items() if abs(pallets) > slack(0) / 10}
+        kept = {key: pallets for key, pallets in reserved.items() if abs(pallets) > network.slack(0) / 10}
         return audit(_in_full(network, orders), replace(plan, reserved=kept))
 
 

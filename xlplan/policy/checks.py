@@ -10,7 +10,6 @@ from ..data.sheets import POLICY
 from ..data.tables import Case, Row
 from ..errors import XlplanError
 from ..network.network import PICKING, Network
-from ..network.tariffs import slack
 from .inputs import CYCLE, SAFETY_STOCK, SHIPMENT, lane_in, today_of, windows_of
 
 _NEEDS = {CYCLE: ("from", "to"), SAFETY_STOCK: ("location",), SHIPMENT: ("from", "to")}
@@ -145,6 +144,6 @@ def _safety_stock(row: Row, network: Network) -> Iterator[Finding]:
     place, products = row["location"], [row["product"]] if row["product"] else network.products
     if place in network.place_rules:
         most = max(network.stock_range(place, k, t)[1] for k in products for t in range(len(network.periods)))
-        if row["value"] > most + slack(most):
+        if row["value"] > most + network.slack(most):
             message = f"{place} may hold only {amount(most)}, so that is taken as its safety stock."
             yield finding("ignored-value", row.spot("value"), message, "Lower it, or let the location keep more.")

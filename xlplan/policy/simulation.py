@@ -10,7 +10,6 @@ from ..methods.task import Tell
 from ..network.audit import Ledger, audit
 from ..network.network import Network, Order
 from ..network.plan import Plan
-from ..network.tariffs import slack
 from ..solver import find_solver
 from .receding_horizon import Controller, Rules, Run, safety_stock
 from .soft_constraints import BACKLOG_LEFT, ON_TIME, Concession, concessions, loosened, released
@@ -51,7 +50,7 @@ def review(real: Network, rules: Rules, window: int, plan: Plan) -> Simulated:
     for key in sorted({key[:2] for key in real.stock_rules} | real.stock_ends.keys()):
         for period in range(len(real.periods)):
             target = safety_stock(real, *key, period)
-            if (pallets := target - ledger.stock.get((*key, period), 0.0)) > slack(target):
+            if (pallets := target - ledger.stock.get((*key, period), 0.0)) > real.slack(target):
                 dips.append(Dip(*key, period, round(pallets, 6), rules.dip_cost(*key, pallets)))
     return Simulated(window, ledger, concessions(real, ledger, plan, rules.caps), dips, rules.weights.kpi(ledger))
 

@@ -11,7 +11,6 @@ from ..network.audit import Ledger
 from ..network.model import Decisions, Model
 from ..network.network import NO_LIMIT, Level, Network, StockRule
 from ..network.plan import Plan
-from ..network.tariffs import slack
 from ..network.window import Window
 from ..solver import Terms
 from .cycles import lane_of, optional
@@ -126,7 +125,7 @@ def concessions(real: Network, ledger: Ledger, plan: Plan, caps: Caps) -> list[C
     found, last = [], len(real.periods) - 1
 
     def note(rule: str, period: int, where: str, product: str | None, pallets: float, limit: float = 0) -> None:
-        if pallets > limit + slack(pallets):
+        if pallets > limit + real.slack(pallets):
             found.append(Concession(rule, period, where, product, round(pallets - limit, 6)))
 
     for (customer, product, period), service in ledger.service.items():

@@ -12,7 +12,7 @@ from ..data.names import name_key
 from ..data.tables import Case, Row
 from ..network.build import Builder
 from ..network.network import NO_LIMIT, Arc, Departure, Network
-from ..network.tariffs import shipment_costs, slack
+from ..network.tariffs import shipment_costs
 
 _Load = dict[tuple[str, str], float]  # by product and palletization
 
@@ -75,10 +75,10 @@ def _shipments(case: Case, builder: Builder) -> dict[tuple[str, str, str, int], 
 
 def _price(network: Network, arc: Arc, load: _Load) -> float:
     pallets = sum(load.values())
-    if not arc.min_quantity - slack(pallets) <= pallets <= arc.max_quantity + slack(pallets):
+    if not arc.min_quantity - network.slack(pallets) <= pallets <= arc.max_quantity + network.slack(pallets):
         return math.inf
     parts = [(network.products[product], own) for (product, _), own in load.items()]
-    return sum(shipment_costs(arc.tariff, parts, network.by_sea(arc.destination)))
+    return sum(shipment_costs(arc.tariff, parts, network.by_sea(arc.destination), network.slack(pallets)))
 
 
 def _open_ended(arc: Arc) -> Arc:

@@ -9,7 +9,6 @@ from dataclasses import replace
 from ..network.audit.ledger import Flow
 from ..network.model import Decisions, read_plan, state_model
 from ..network.network import FULL, NO_LIMIT, Arc, Arrival, Departure, Network, Order, StockRule, Tariff
-from ..network.tariffs import slack
 from ..solver import HIGHS
 
 _Short = dict[tuple[str, str, str, int], float]  # customer, product, palletization, period
@@ -67,7 +66,7 @@ def _as_they_come(alone: Network, flows: list[Flow]) -> Iterator[tuple[tuple[str
         position = 0.0
         for period, change in enumerate(by_period):
             position += change
-            if position < -slack(0):
+            if position < -alone.slack(0):
                 yield (name, product, pal, period), round(-position, 9)
             if (position < 0 and customer.shortage != "backlog") or (position > 0 and pal != FULL):
                 position = 0.0

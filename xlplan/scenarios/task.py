@@ -20,7 +20,6 @@ from ..network.model import read_plan, state_model
 from ..network.network import FULL, NO_LIMIT, Level, Network, Platform
 from ..network.placing import spread_stock
 from ..network.plan import ANY_SOURCE, Plan
-from ..network.tariffs import slack
 from ..solver import HIGHS
 from .shortfalls import free_departure, only, shortfalls
 
@@ -80,7 +79,7 @@ def _least_broken(network: Network, meter: Ledger, platform: str, period: int, o
         cost, broken = level.fixed_cost, 0.0
         for resource in _MOVES:
             used = meter.usage[platform, period, resource].used
-            over = used - level.capacities[resource] if used > level.capacities[resource] + slack(used) else 0.0
+            over = used - level.capacities[resource] if used > level.capacities[resource] + network.slack(used) else 0.0
             cost += level.rates[resource] * meter.charges.get((resource, platform, period), 0.0)
             cost += over * network.overflow_costs.get(resource, 0)
             broken += over / used if over and resource not in network.overflow_costs else 0

@@ -174,7 +174,11 @@ class Problem:
         relaxed = self._solve(replace(program, integer=others), solver, gap, deadline, Watch(bound=watch.bound))
         if relaxed.values is None:
             return relaxed
-        for rest in (program.fixing(others, np.round(relaxed.values)), program):
+        nearest = np.round(relaxed.values)
+        rests = [program.fixing(others, nearest), program]
+        if np.abs(nearest - relaxed.values)[counts].max() < 1e-3:  # whole already, so the rest can stay scaled
+            rests.insert(0, replace(program.fixing(program.integer, nearest), integer=np.zeros_like(counts)))
+        for rest in rests:
             if (values := self._solve(rest, solver, gap, deadline, Watch(watch.solution)).values) is not None:
                 return replace(relaxed, values=values)
         return Answer("stopped", None, relaxed.bound)

@@ -28,12 +28,16 @@ class Scaling:
 
     @classmethod
     def of(cls, program: Program, unit: float, own_units: Floats, row_units: Floats) -> Scaling:
-        """`own_units` is by column, and 0 for a quantity; `row_units` is 0 unless given. Integer columns are never scaled."""
+        """`own_units` is by column, and 0 for a quantity; `row_units` is 0 unless given.
+
+        Integer columns are never scaled.
+        """
         quantities = (own_units == 0) & ~program.integer
         columns = np.where(quantities, unit, np.where(program.integer, 1.0, own_units))
         costs = np.abs(program.costs * columns)
         paid = costs[costs > 0]
-        cost = cost_unit(np.partition(paid, len(paid) // 4)[len(paid) // 4], paid.max()) if len(paid) else 1.0
+        quartile = len(paid) // 4
+        cost = cost_unit(np.partition(paid, quartile)[quartile], paid.max(), paid.min()) if len(paid) else 1.0
         scaling = cls(columns, np.zeros(0), cost, quantities, unit)
         rows = scaling.row_units(len(row_units), program.rows, program.columns, program.weights)
         return replace(scaling, rows=np.where(row_units > 0, row_units, rows))

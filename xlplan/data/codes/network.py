@@ -51,5 +51,7 @@ NETWORK = {
     "free-arc": Code("warning", "An arc has no cost.", "Give it a tariff, or type 0 to confirm."),
     "free-shortage": Code("warning", "Shortages are allowed and cost nothing.", "Give a shortage cost."),
     "unit-slip": Code("warning", "A value is far from its peers, as if in another unit.", "Check the unit."),
+        "range-too-wide": Code("warning", "Quantities, or costs, lie too far apart for a solver's proof to be trusted.",
+                               "Bring the two cells that it names closer together."),
 }
 # fmt: on

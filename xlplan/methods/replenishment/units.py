@@ -29,7 +29,7 @@ class Rescaled:
         costs = sorted(
             filter(None, [*(rate * self.unit for rate in rates), *charges, *(r.setup_cost for r in network.runs)])
         )
-        self.money = cost_unit(costs[len(costs) // 4], costs[-1]) if costs else 1.0
+        self.money = cost_unit(costs[len(costs) // 4], costs[-1], costs[0]) if costs else 1.0
         self._same = self.unit == self.money == 1
         self.task = task if self._same else replace(task, network=self._network(network))
 

@@ -9,7 +9,6 @@ from itertools import product as pairs
 
 from ..network import FULL, OrderType
 from ..plan import ANY_SOURCE, DEPOTS, Plan
-from ..tariffs import slack
 from .ledger import Ledger, Service
 
 _ByChannel = dict[int, dict[str, float]]  # period, then channel
@@ -78,7 +77,7 @@ def _audit_account(ledger: Ledger, customer: str, product: str, palletization: s
             served = {c: demand.get(c, 0) + owed.get(c, 0) - short.get(c, 0) for c in {*demand, *owed, *short}}
         received = sum(arrived.values())
         turnover += received
-        room = slack(turnover)
+        room = network.slack(turnover)
         if short and any(short.values()):
             if policy == "forbid" or min(*short.values(), *served.values()) < -room:
                 ledger.breach("shortage", customer, period, f"this shortage of {product} is not allowed")

@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
+from ...magnitudes import decimals, rounded
 from ..network import Level, Network, OrderType
-from ..tariffs import slack
 
 CATEGORIES = (
     "shipping",
@@ -24,6 +25,7 @@ CATEGORIES = (
     "backlog",
     "lost_sales",
 )
+_LEAST_STOCK = 5e-5  # of the network's unit: more is charged, however much has passed through
 
 
 class Breach(NamedTuple):
@@ -58,10 +60,7 @@ class Usage(NamedTuple):
     used: float
     capacity: float
     overflow_cost: float = 0.0
-
-    @property
-    def over(self) -> float:
-        return self.used - self.capacity if self.used > self.capacity + slack(self.used) else 0.0
+    over: float = 0.0  # 0 if it is within the solver's rounding
 
 
 class Service(NamedTuple):
@@ -89,11 +88,20 @@ class Ledger:
         amounts = defaultdict(list)
         for (category, _, _), amount in self.charges.items():
             amounts[category].append(amount)
-        return {category: round(math.fsum(amounts[category]), 6) for category in CATEGORIES if amounts[category]}
+        costs = {category: math.fsum(amounts[category]) for category in CATEGORIES if amounts[category]}
+        places = decimals(sum(costs.values()))
+        return {category: round(cost, places) for category, cost in costs.items()}
 
     @property
     def total(self) -> float:
-        return round(math.fsum(self.costs.values()), 6)
+        return rounded(math.fsum(self.costs.values()))
+
+    def tidy(self, quantity: float) -> float:
+        return round(quantity, self._decimals)
+
+    @cached_property
+    def _decimals(self) -> int:
+        return decimals(self.network.unit, 9)
 
     def charge(self, category: str, place: str, period: int, amount: float) -> None:
         if amount:
@@ -104,7 +112,7 @@ class Ledger:
 
     def count_stock(self, place: str, product: str, period: int, pallets: float, turnover: float) -> float:
         """Check, charge and record a closing stock. Returns it without the solver's rounding noise."""
-        network, room = self.network, slack(turnover)
+        network, room = self.network, self.network.slack(turnover)
         rule, ends = network.rule(place, product, period), network.ends(place, product)
         last = period == len(network.periods) - 1
         if pallets < -room:
@@ -113,10 +121,10 @@ class Ledger:
             self.breach("stock-minimum", place, period, f"{pallets:g} of {product} is under the minimum")
         if pallets > rule.maximum + room or (last and pallets > ends.maximum + room):
             self.breach("stock-maximum", place, period, f"{pallets:g} of {product} is over the maximum")
-        if pallets <= room:
+        if pallets <= room and (pallets <= _LEAST_STOCK * network.unit or not rule.keeps):
             return 0.0
         if not rule.keeps:
             self.breach("keeps-no-stock", place, period, f"{pallets:g} of {product} are left over")
-        self.stock[place, product, period] = round(pallets, 9)
+        self.stock[place, product, period] = self.tidy(pallets)
         self.charge("holding", place, period, rule.holding_cost * pallets)
         return pallets

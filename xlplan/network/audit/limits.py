@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from ...magnitudes import cost_slack, rounded, slack
 from ..network import CO2, DELIVERIES, FILL_RATE, SERVED_WITHIN, TRANSFERS, Arc, Limit
-from ..tariffs import slack
 from .ledger import Breach, Flow, Ledger
 
 
@@ -23,7 +23,8 @@ def headroom(ledger: Ledger, limit: Limit, value: float) -> float:
     """In money, CO2 or pallets. Exactly 0 if the limit is just met, give or take the solver's rounding."""
     size = ledger.network.demand(limit.period) if limit.is_floor else value
     room = (value - limit.minimum) * size if limit.is_floor else limit.maximum - value
-    return 0.0 if abs(room) <= 10 * slack(size) else room
+    noise = slack(size, ledger.network.unit) if limit.is_floor else cost_slack(size)
+    return 0.0 if abs(room) <= 10 * noise else room
 
 
 def achieved(ledger: Ledger, limit: Limit) -> float:
@@ -80,7 +81,7 @@ def total_co2(ledger: Ledger) -> float | None:
     if all(arc.co2_per_tonne_km is None for arc, _ in ledger.network.departures):
         return None
     known = [co2 for _, co2 in emissions(ledger) if co2 is not None]
-    return round(math.fsum(known), 6) if known or not ledger.flows else None
+    return rounded(math.fsum(known)) if known or not ledger.flows else None
 
 
 def co2_is_partial(ledger: Ledger) -> bool:

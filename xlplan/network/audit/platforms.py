@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from ...data.schema import STORAGE_TYPES
 from ..network import NO_LIMIT, PICKING, Level, Platform
 from ..plan import Plan
-from ..tariffs import slack
 from .ledger import Ledger, Usage
 
 
@@ -68,7 +67,7 @@ def _traffic(ledger: Ledger) -> dict[tuple[str, int], dict[str, _Traffic]]:
 
 
 def _audit_picking(ledger: Ledger, platform: Platform, period: int, product: str, move: _Traffic) -> None:
-    room = slack(move.picking_in)
+    room = ledger.network.slack(move.picking_in)
     passed_on = move.national_picking if platform.is_plant else move.picking_out
     if move.picking_in > passed_on + room:
         ledger.breach("picking-returns", platform.name, period, f"picked {product} arrives and is not sent on")
@@ -93,7 +92,8 @@ def _audit_level(
     ledger.levels[name, period] = level
     ledger.charge("level", name, period, level.fixed_cost)
     if not level.active:
-        if sum(stock.values()) + sum(m.added + m.received + m.sent for m in moves.values()) > slack(0):
+        held = any(pallets > ledger.network.slack(turnover[product]) for product, pallets in stock.items())
+        if held or sum(m.added + m.received + m.sent for m in moves.values()) > ledger.network.slack(0):
             ledger.breach("inactive", name, period, "goods enter, leave or stay while it is closed")
         return
     lines = [(products[product], move) for product, move in moves.items()]
@@ -104,7 +104,7 @@ def _audit_level(
         "container": sum(m.by_sea / p.per_container for p, m in lines if p.per_container),
     }
     for resource, used in charged.items():
-        ledger.charge(resource, name, period, level.rates[resource] * round(used, 9))
+        ledger.charge(resource, name, period, level.rates[resource] * ledger.tidy(used))
     limited = charged | {"handling": sum((m.sent - m.picking_out) * p.size for p, m in lines)}
     for resource, capacity in level.capacities.items():
         _audit_capacity(ledger, name, period, resource, limited[resource], capacity, resource)
@@ -129,7 +129,8 @@ def _audit_storage(
     for product, pallets in stock.items():
         placed = [plan.stored.get((name, product, period, kind), 0.0) for kind in range(len(used))]
         # A crumb that was counted as rounding noise may still have been given a place.
-        if abs(sum(placed) - pallets) > 10 * slack(pallets) + slack(turnover[product]) or min(placed) < 0:
+        room = 10 * ledger.network.slack(pallets) + ledger.network.slack(turnover[product])
+        if abs(sum(placed) - pallets) > room or min(placed) < 0:
             ledger.breach("storage-placed", name, period, f"{sum(placed):g} of {pallets:g} {product} have a place")
         for kind, (there, height) in enumerate(zip(placed, products[product].stacks, strict=True)):
             if there and not height:
@@ -146,7 +147,8 @@ def _audit_storage(
 def _audit_capacity(
     ledger: Ledger, platform: str, period: int, what: str, used: float, capacity: float, priced_as: str
 ) -> None:
-    usage = Usage(round(used, 9), capacity)
+    used = ledger.tidy(used)
+    usage = Usage(used, capacity, over=used - capacity if used > capacity + ledger.network.slack(used) else 0.0)
     price = ledger.network.overflow_costs.get(priced_as)
     if usage.over and price is None:
         ledger.breach("capacity", platform, period, f"{what} needs {used:g} and has {capacity:g}")

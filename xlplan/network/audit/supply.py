@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 
+from ...magnitudes import slack
 from ..network import FULL, PICKING
 from ..plan import Plan
-from ..tariffs import shipment_costs, slack, started, vehicles
+from ..tariffs import shipment_costs, started, vehicles
 from .ledger import Batch, Flow, Ledger
 
 
@@ -35,17 +36,18 @@ def audit_shipments(ledger: Ledger, plan: Plan) -> None:
             _check_quantity(ledger, where, period, pallets)
         if total <= 0 and arc.must_ship:
             ledger.breach("must-ship", where, period, "nothing is shipped")
-        if 0 < total < arc.min_quantity - slack(total):
+        if 0 < total < arc.min_quantity - network.slack(total):
             ledger.breach("arc-minimum", where, period, f"{total:g} is under the minimum")
-        if total > arc.max_quantity + slack(total):
+        if total > arc.max_quantity + network.slack(total):
             ledger.breach("arc-maximum", where, period, f"{total:g} is over the maximum")
-        if arc.tariff.curve and total > arc.tariff.curve[-1].end + slack(total):
+        if arc.tariff.curve and total > arc.tariff.curve[-1].end + network.slack(total):
             ledger.breach("curve-end", where, period, f"{total:g} is beyond the cost curve")
         if not math.isfinite(total):
             continue
         load = [(network.products[product], pallets) for product, _, pallets in lines]
         by_sea = network.by_sea(arc.destination)
-        costs, filled = shipment_costs(arc.tariff, load, by_sea), vehicles(arc.tariff, load, by_sea)
+        costs = shipment_costs(arc.tariff, load, by_sea, network.slack(total))
+        filled = vehicles(arc.tariff, load, by_sea)
         scale = started(sum(filled)) / sum(filled) if arc.tariff.whole_trucks and sum(filled) > 0 else 1
         ledger.charge("shipping", arc.origin, period, sum(costs))
         route = arc.origin, arc.destination, arc.mode, period, period + arc.lead_time
@@ -61,7 +63,7 @@ def audit_production(ledger: Ledger, plan: Plan) -> None:
         total = sum(made.values())
         for product, pallets in made.items():
             _check_quantity(ledger, run.platform, run.period, pallets)
-            whole_batch = abs(pallets - run.quantity) <= slack(pallets)
+            whole_batch = abs(pallets - run.quantity) <= ledger.network.slack(pallets)
             allowed = {"fixed": False, "all_or_nothing": pallets == 0, "up_to": pallets <= run.quantity}
             if not (whole_batch or allowed[run.mode]):
                 what = f"{pallets:g} of {product} is not {run.mode} {run.quantity:g}"
