@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from ..magnitudes import rounded
 from .instance import Instance, Trip
 
 _NOISE = 1e-7
@@ -26,7 +27,8 @@ class Ledger:
 
     @property
     def costs(self) -> dict[str, float]:
-        return {name: round(math.fsum(by_day), 6) for name, by_day in self.daily.items()}
+        total = sum(map(sum, self.daily.values()))
+        return {name: rounded(math.fsum(by_day), total) for name, by_day in self.daily.items()}
 
     @property
     def km(self) -> float:
@@ -34,7 +36,7 @@ class Ledger:
 
     @property
     def total(self) -> float:
-        return round(math.fsum(self.costs.values()), 6)
+        return rounded(math.fsum(self.costs.values()))
 
 
 def audit(instance: Instance, trips: tuple[Trip, ...]) -> Ledger:

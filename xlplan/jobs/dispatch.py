@@ -11,14 +11,14 @@ from ..dispatch.checks import more_vehicles
 from ..dispatch.inputs import Reading
 from ..dispatch.instance import Instance
 from ..dispatch.task import DispatchTask, Windows
+from ..magnitudes import rounded
 from ..methods.task import Attempt
+from ..methods.verdict import trusted_bound, within_gap
 from ..progress import relative_gap
 from ..reports.dispatch import Comparison, DispatchReports
 from ..result import Result
 from . import Outcome, Request
 from .shared.solving import Solving
-
-_NOISE = 1e-6  # of the total cost
 
 
 def dispatch(source: Source, request: Request) -> Outcome:
@@ -37,7 +37,7 @@ def dispatch(source: Source, request: Request) -> Outcome:
     result, comparison = _result(job, ledger, attempt), _comparison(instance, attempt)
     plain, currency = comparison.plain, case.setting("currency") or ""
     result.details["cost_without_terminal"] = plain and plain.total
-    result.details["saving"] = plain and round(plain.total - ledger.total, 6)
+    result.details["saving"] = plain and rounded(plain.total - ledger.total, plain.total)
     result.details["saving_proven"] = comparison.proven
     result.notes += [comparison.words(ledger, currency)] * bool(instance.terminals)
     if not request.writes:
@@ -50,12 +50,10 @@ def dispatch(source: Source, request: Request) -> Outcome:
 
 
 def _result(job: Solving, ledger: Ledger, attempt: Attempt) -> Result:
-    total, noise = ledger.total, _NOISE * (1 + ledger.total)
-    bound: float | None = round(attempt.bound or 0.0, 6)  # no cost is negative
-    if bound and bound > total - noise:
-        bound = total if bound < total + noise else None  # one above the cost of a real plan proves nothing
+    total = ledger.total
+    bound = trusted_bound(total, attempt.bound or 0.0)  # no cost is negative
     gap = relative_gap(total, bound)
-    status = "optimal" if gap is not None and gap <= job.gap + _NOISE else "feasible"
+    status = "optimal" if within_gap(total, bound, job.gap) else "feasible"
     notes = [attempt.failure] if attempt.failure else []
     return Result(
         status, total, bound, gap, job.method, job.elapsed(), ledger.costs, findings=job.findings, notes=notes

@@ -8,7 +8,9 @@ from ..data.findings import condense
 from ..data.sheets import is_policy
 from ..data.source import Source
 from ..data.tables import Case, Row
+from ..magnitudes import rounded
 from ..methods.task import Attempt
+from ..methods.verdict import trusted_bound, within_gap
 from ..network.audit import Ledger
 from ..policy import inputs
 from ..policy.advice import too_wide, why_not
@@ -29,7 +31,6 @@ from .shared.solving import Solving
 from .shared.validation import check_case
 
 _USUAL_PATHS = 500
-_NOISE = 1e-6
 _FINISHING = 20  # times as long as checking: two audits, the stress test, and reports with many charts
 
 
@@ -58,7 +59,7 @@ def policy(source: Source, request: Request) -> Outcome:
         reason = job.none_found(audited)
         return job.without_plan("no_plan", [reason], method=attempt.method, lower_bound=attempt.bound, notes=notes)
     cycles, at_low, at_high = audited
-    result = _result(attempt, weights.costs(at_low), job.gap)
+    result = _result(attempt, weights.costs(at_low), job.gap, at_low.network.in_safe_range)
     lanes, safety = _every_cycle(case, cycles), sheets.safety_stocks(at_high)
     loses = {name for name, customer in network.customers.items() if customer.shortage == "lost"}
     paths = inputs.paths_of(case, band, _USUAL_PATHS)
@@ -102,13 +103,11 @@ def _audited(choice: Choice, band: Band, attempt: Attempt) -> tuple[Cycles, Ledg
     return breach
 
 
-def _result(attempt: Attempt, costs: dict[str, float], gap_asked: float) -> Result:
-    total, bound = round(sum(costs.values(), 0.0), 6), attempt.bound
-    if bound is not None and bound > total - _NOISE * (10 + total / 10):
-        bound = total if bound <= total + _NOISE * (100 + total) else None  # above a real cost, it proves nothing
-    gap = relative_gap(total, bound)
-    proven = attempt.status == "optimal" and gap is not None and gap <= gap_asked + _NOISE
-    return Result("optimal" if proven else "feasible", total, bound and round(bound, 6), gap, attempt.method, 0, costs)
+def _result(attempt: Attempt, costs: dict[str, float], gap_asked: float, in_safe_range: bool) -> Result:
+    total = rounded(sum(costs.values(), 0.0))
+    bound = trusted_bound(total, attempt.bound if in_safe_range else None)
+    status = "optimal" if attempt.status == "optimal" and within_gap(total, bound, gap_asked) else "feasible"
+    return Result(status, total, bound, relative_gap(total, bound), attempt.method, 0, costs)
 
 
 def _every_cycle(case: Case, chosen: Cycles) -> list[tuple[str, str, str | None, int]]:

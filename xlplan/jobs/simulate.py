@@ -10,7 +10,9 @@ from ..data.findings import Finding, condense, count, finding, listing
 from ..data.sheets import POLICY
 from ..data.source import Source
 from ..data.tables import Case
+from ..magnitudes import rounded
 from ..methods.task import Attempt
+from ..methods.verdict import within_gap
 from ..policy import inputs
 from ..policy.checks import without_the_others_settings
 from ..policy.simulation import Simulated, SimulationTask, review
@@ -103,13 +105,14 @@ def _why_none(job: Solving, setup: SetUp, attempt: Attempt, breach: str) -> Find
 
 def _result(runs: list[Simulated], bound: float | None, gap_asked: float, trials: list[Trial]) -> Result:
     def figures(run: Simulated) -> dict[str, Any]:
-        kpi, rate = round(sum(run.kpi.values()), 6), round(fill_rate(run.ledger), 6)
+        kpi, rate = rounded(sum(run.kpi.values())), round(fill_rate(run.ledger), 6)
         return {"window": run.window, "kpi": kpi, "dip_penalty": run.dip_penalty, "fill_rate": rate}
 
     ledger = runs[-1].ledger
-    periods, bound = ledger.network.periods, None if bound is None else min(ledger.total, round(max(bound, 0), 6))
+    periods, bound = ledger.network.periods, bound if ledger.network.in_safe_range else None
+    bound = None if bound is None else min(ledger.total, rounded(max(bound, 0), ledger.total))
     gap = relative_gap(ledger.total, bound)
-    status = "optimal" if gap is not None and gap <= gap_asked + 1e-6 else "feasible"
+    status = "optimal" if within_gap(ledger.total, bound, gap_asked) else "feasible"
     result = Result(status, ledger.total, bound, gap, "mpc", 0, ledger.costs, _ledger=ledger)
     result.details = figures(runs[-1]) | {
         "windows": [figures(run) | {"total_cost": run.ledger.total} for run in runs],

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from ..magnitudes import rounded
 from ..methods.task import Tell
 from ..network.audit import Ledger, audit
 from ..network.network import Network, Order
@@ -36,7 +37,7 @@ class Simulated:
 
     @property
     def dip_penalty(self) -> float:
-        return round(sum(dip.penalty for dip in self.dips), 6)
+        return rounded(sum(dip.penalty for dip in self.dips), self.ledger.total)
 
 
 def review(real: Network, rules: Rules, window: int, plan: Plan) -> Simulated:
@@ -51,7 +52,7 @@ def review(real: Network, rules: Rules, window: int, plan: Plan) -> Simulated:
         for period in range(len(real.periods)):
             target = safety_stock(real, *key, period)
             if (pallets := target - ledger.stock.get((*key, period), 0.0)) > real.slack(target):
-                dips.append(Dip(*key, period, round(pallets, 6), rules.dip_cost(*key, pallets)))
+                dips.append(Dip(*key, period, rounded(pallets, real.unit), rules.dip_cost(*key, pallets)))
     return Simulated(window, ledger, concessions(real, ledger, plan, rules.caps), dips, rules.weights.kpi(ledger))
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from ..magnitudes import rounded
 from ..network.audit import Ledger
 from ..network.model import Decisions, Model
 from ..network.network import NO_LIMIT, Level, Network, StockRule
@@ -126,7 +127,7 @@ def concessions(real: Network, ledger: Ledger, plan: Plan, caps: Caps) -> list[C
 
     def note(rule: str, period: int, where: str, product: str | None, pallets: float, limit: float = 0) -> None:
         if pallets > limit + real.slack(pallets):
-            found.append(Concession(rule, period, where, product, round(pallets - limit, 6)))
+            found.append(Concession(rule, period, where, product, rounded(pallets - limit, real.unit)))
 
     for (customer, product, period), service in ledger.service.items():
         policy = real.customers[customer].shortage

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..data.tables import Case
+from ..magnitudes import rounded
 from ..network.audit import Ledger
 from ..network.model import Model
 
@@ -60,7 +61,8 @@ class Weights:
         parts = defaultdict(list)
         for (category, _, period), cost in ledger.charges.items():
             parts[category].append(cost * self.factor(category, period))
-        return {category: round(math.fsum(parts[category]), 6) for category in ledger.costs}
+        total = ledger.total
+        return {category: rounded(math.fsum(parts[category]), total) for category in ledger.costs}
 
     def kpi(self, ledger: Ledger) -> dict[str, float]:
         """Stock, shipping and shortages at their weights, with no discount."""

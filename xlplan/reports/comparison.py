@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from ..magnitudes import rounded
 from .figures import CUSTOMER, PLATFORM, PRODUCTION, TRANSPORT, summed
 from .outline import Outline
 from .sheet import Cell, Field, Line, Series, Style, Table, Trend, Trends
@@ -79,7 +80,7 @@ class Comparison:
         lines.append(Line(["Cost", "Total", None, *(one.total for one in plans)], "subtotal"))
         if base.total is not None:
             for at, (key, row) in enumerate(zip(items, costs, strict=True)):
-                changes = [round(cost - row[0], 4) for cost in row[1:]]
+                changes = [rounded(cost - row[0], base.total, 4) for cost in row[1:]]
                 lines.append(Line(["Difference", *key, None, *changes], starts_block=not at))
             lines.append(
                 Line(["Difference", "Total", None, None, *(one.difference(base) for one in plans[1:])], "subtotal")
@@ -101,7 +102,9 @@ class Comparison:
                 self._money("Total cost"), plans, [Series(a, v, "stacked") for a, v in by_area.items()], "money"
             )
         if base.total is not None:
-            changes = [Series(a, [round(v - row[0], 4) for v in row[1:]], "column") for a, row in by_area.items()]
+            changes = [
+                Series(a, [rounded(v - row[0], base.total, 4) for v in row[1:]], "column") for a, row in by_area.items()
+            ]
             total = Series("Total", [one.difference(base) for one in plans[1:]], "column")
             title = self._money("Difference from the base plan")
             yield chart(title, plans[1:], [*changes, total] if len(changes) > 1 else [total], "money")
@@ -130,10 +133,10 @@ class Comparison:
             for lane in base.loads | one.loads:
                 old, new = base.loads.get(lane, {}), one.loads.get(lane, {})
                 moved = [abs(new.get(period, 0) - old.get(period, 0)) for period in old | new]
-                if periods := sum(pallets > _SAME for pallets in moved):
+                if periods := sum(pallets > _SAME * min(1, base.delivered or 1) for pallets in moved):
                     before, after = sum(old.values()), sum(new.values())
-                    cost = round(one.lane_costs.get(lane, 0) - base.lane_costs.get(lane, 0), 4)
-                    figures = [before, after, round(after - before, 6), periods, cost]
+                    cost = rounded(one.lane_costs.get(lane, 0) - base.lane_costs.get(lane, 0), base.total, 4)
+                    figures = [before, after, rounded(after - before, base.delivered), periods, cost]
                     rows.append((sum(moved), [one.name, *lane[:2], lane[2] or None, lane[3], *figures]))
             rows.sort(key=lambda row: -row[0])
             lines += [Line(cells, starts_block=not at) for at, (_, cells) in enumerate(rows)]

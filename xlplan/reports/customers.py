@@ -6,6 +6,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from ..magnitudes import rounded
 from .figures import Carried, Figures, summed
 from .sheet import Field, Line, Table
 
@@ -51,10 +52,11 @@ def cost_to_serve(figures: Figures) -> Table:
     costs = _cost_to_serve(figures)
     delivered = summed((end, lane.pallets) for (_, end, _), lane in figures.delivery_lanes.items())
     parts = sum(costs.values(), np.zeros(len(_PARTS)))
-    used = [at for at, cost in enumerate(parts) if cost > 1e-6]
+    whole = figures.ledger.total
+    used = [at for at, cost in enumerate(parts) if cost > 1e-6 * min(1, whole)]
 
     def line(name: str, group: str | None, own: np.ndarray, pallets: float, total: float) -> list[str | float | None]:
-        shown = [round(float(own[at]), 6) + 0.0 for at in used]
+        shown = [rounded(float(own[at]), whole) + 0.0 for at in used]
         return [
             name,
             *[group] * figures.grouped,
@@ -69,7 +71,7 @@ def cost_to_serve(figures: Figures) -> Table:
         for name, own in sorted(costs.items(), key=lambda item: -item[1].sum())
     ]
     total = figures.ledger.total
-    if (rest := total - float(parts.sum())) > 1e-4 + 1e-9 * total:
+    if (rest := total - float(parts.sum())) > 1e-4 * min(1, total) + 1e-9 * total:
         blanks = [None] * (figures.grouped + 1 + len(used))
         lines.append(Line(["Closing stock and idle platforms", *blanks, rest, None], "muted"))
     if lines:

@@ -12,6 +12,7 @@ from ..dispatch.driven import COLUMNS
 from ..dispatch.flow_decomposition import Journey
 from ..dispatch.instance import Load, Trip
 from ..dispatch.routes import ARROW
+from ..magnitudes import rounded
 from .sheet import Cell, Field, Line, Look, Table
 
 COST_TITLES = {"vehicles": "Vehicle days", "distance": "Distance", "holding": "Storage", "balance": "Uneven shipments"}
@@ -143,7 +144,7 @@ def daily_costs(ledger: Ledger, money: str) -> Table:
 
 def saving_table(ledger: Ledger, plain: Ledger, title: str, note: str) -> Table:
     def line(label: str, before: float, after: float, look: Look = "") -> Line:
-        return Line([label, before, after, round(before - after, 6)], look)
+        return Line([label, before, after, rounded(before - after, before)], look)
 
     lines = [line(label, plain.costs[name], ledger.costs[name]) for name, label in COST_TITLES.items()]
     lines.append(line("Total cost", plain.total, ledger.total, "total"))

@@ -6,6 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..magnitudes import rounded
 from ..network.audit import Ledger
 from ..network.audit.limits import co2_is_partial, fill_rate, total_co2
 from ..result import Result
@@ -71,8 +72,8 @@ class Outline:
     def difference(self, base: Outline) -> float | None:
         if self.total is None or base.total is None:
             return None
-        change = round(self.total - base.total, 6)
-        return change if abs(change) > 1e-5 + 1e-9 * base.total else 0.0
+        change = rounded(self.total - base.total, base.total)
+        return change if abs(change) > 1e-5 * min(1, base.total) + 1e-9 * base.total else 0.0
 
     def within_gaps(self, base: Outline) -> bool | None:
         """Whether the difference might come from the searches alone."""
@@ -80,7 +81,7 @@ class Outline:
             return None
         if self.doubt is None or base.doubt is None:
             return True
-        return abs(change) < self.doubt + base.doubt - 1e-5
+        return abs(change) < self.doubt + base.doubt - 1e-5 * min(1, base.total or 1)
 
     def verdict(self, base: Outline) -> str:
         if self.total is None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import accumulate
 
+from ..magnitudes import rounded
 from ..network.audit.ledger import Breach
 from ..network.capacities import LIMIT, Capacity
 from .bottlenecks import capacity_name
@@ -14,7 +15,8 @@ from .sheet import Field, Line, Series, Table, Trend, Trends
 
 
 def _saved(before: list[float], after: list[float]) -> list[float]:
-    return [round(old - new, 4) + 0.0 for old, new in zip(before, after, strict=True)]
+    size = max(sum(before), sum(after))
+    return [rounded(old - new, size, 4) + 0.0 for old, new in zip(before, after, strict=True)]
 
 
 def _shares(parts: list[float], wholes: list[float]) -> list[float | None]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..data.findings import count
+from ..magnitudes import rounded
 from ..network.audit.limits import fill_rate
 from ..network.network import NO_LIMIT
 from ..result import Result
@@ -26,7 +27,7 @@ def summary(
         (figures.money("Total cost"), ledger.total, "money"),
         ("Platform cost", platforms, "money"),
         ("Transport cost", transport, "money"),
-        ("Other cost", round(ledger.total - platforms - transport, 5) + 0.0, "money"),
+        ("Other cost", rounded(ledger.total - platforms - transport, ledger.total, 5) + 0.0, "money"),
         (f"Delivered ({figures.unit})", delivered, "quantity"),
         ("Cost each", ledger.total / delivered if delivered else None, "rate"),
         ("Served on time", fill_rate(figures.ledger), "percent"),

@@ -8,6 +8,7 @@ from typing import Any
 
 from ...data.findings import Finding, amount, count, finding
 from ...data.tables import Case
+from ...magnitudes import rounded
 from ...methods.task import Attempt, Solvable
 from ...network.audit import Ledger, audit
 from ...network.audit.ledger import CATEGORIES, Breach
@@ -88,7 +89,7 @@ class PricedBaseline:
             "total_cost": own.total,
             "costs": before,
             "saving": own.difference(base),
-            "savings": {kind: round(before.get(kind, 0) - after.get(kind, 0), 6) for kind in kinds},
+            "savings": {kind: rounded(before.get(kind, 0) - after.get(kind, 0), own.total) for kind in kinds},
             "fill_rate": own.fill_rate,
             "co2": own.co2,
             "overruns": len(self.overruns),

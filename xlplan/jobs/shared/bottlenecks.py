@@ -6,6 +6,7 @@ import math
 import time
 from typing import Any
 
+from ...magnitudes import rounded
 from ...methods import runner
 from ...methods.task import Attempt
 from ...network.capacities import LIMIT, STOCK, Capacity, Key
@@ -38,7 +39,7 @@ def _is_small(network: Network) -> bool:
 def prices_of(job: Solving, network: Network, plan: Plan, full: list[Capacity], attempt: Attempt) -> dict[Key, float]:
     """Those that could not be worked out in time are left out."""
     if (given := attempt.extras.get("prices")) is not None:
-        return {c.key: max(0.0, round(given.get(c.key, 0.0), 6)) for c in full if c.kind not in (STOCK, LIMIT)}
+        return {c.key: max(0.0, rounded(given.get(c.key, 0.0))) for c in full if c.kind not in (STOCK, LIMIT)}
     if not full or job.stopped or not _is_small(network):
         return {}
     phase = "Pricing the bottlenecks"
