@@ -18,7 +18,7 @@ from .jobs.file_book import FileBook, MemoryBook
 from .result import Result
 
 if TYPE_CHECKING:
-    from openpyxl import Workbook
+    from openpyxl import Workbook  # type: ignore[import-untyped, import-not-found, unused-ignore]
     from pandas import DataFrame
 
     from .network.model.extension import PulpModel
