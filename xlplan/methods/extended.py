@@ -51,10 +51,10 @@ def _search_widening(task: Task, tell: Tell, guess: float) -> tuple[str, float]:
         first = exact.Search(_with(task, surplus=surplus), without_bound)
         if (status := first.search(task.deadline)) != "infeasible":
             break
-    needed = affordable_surplus(task.network, first.to_beat)
+    needed = affordable_surplus(task.network, first.cutoff)
     if status == "infeasible" and needed > surplus:
         tell(extras={"surplus": surplus})
-    if status != "optimal" or first.best is None:
+    if status != "optimal" or first.incumbent is None:
         return status, surplus
     if needed <= surplus:
         tell(bound=max(first.bound, 0.0))
@@ -62,7 +62,7 @@ def _search_widening(task: Task, tell: Tell, guess: float) -> tuple[str, float]:
     if math.isinf(needed):
         tell(extras={"note": _UNPROVEN})
         return "stopped", surplus
-    status = exact.Search(_with(task, surplus=needed), tell, (first.to_beat, first.best)).search(task.deadline)
+    status = exact.Search(_with(task, surplus=needed), tell, (first.cutoff, first.incumbent)).search(task.deadline)
     return "optimal" if status == "optimal" else "stopped", needed
 
 
