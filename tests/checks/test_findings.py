@@ -148,6 +148,7 @@ def test_every_code_is_tested():
         "limit-blocks-plan",
         "no-plan-found",
         "audit-failed",
+        "range-too-wide",
     }
     of_features = {*solving.METHODS, *demand.CODES, *policy.CODES, *dispatch.CODES, *scenarios.CODES}
     assert {entry[0] for entry in ERRORS + OTHERS} | elsewhere | of_features == set(CODES)

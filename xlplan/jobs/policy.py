@@ -10,7 +10,7 @@ from ..data.source import Source
 from ..data.tables import Case, Row
 from ..magnitudes import rounded
 from ..methods.task import Attempt
-from ..methods.verdict import trusted_bound, within_gap
+from ..methods.verdict import UNPROVEN, trusted_bound, within_gap
 from ..network.audit import Ledger
 from ..policy import inputs
 from ..policy.advice import too_wide, why_not
@@ -51,6 +51,8 @@ def policy(source: Source, request: Request) -> Outcome:
     deadline = job.deadline(_FINISHING * job.checking_seconds)
     attempt = job.run(PolicyTask(safe, extra, weights, job.method, job.solver, job.gap, deadline))
     notes = [attempt.failure] if attempt.failure else []
+    if attempt.status == "infeasible" and not network.in_safe_range:
+        return job.without_plan("no_plan", [job.none_found(UNPROVEN)], method=attempt.method, notes=notes)
     if attempt.status == "infeasible":
         return job.without_plan("infeasible", why_not(case, network, attempt), method=attempt.method, notes=notes)
     job.show("Auditing the policy")

@@ -11,7 +11,7 @@ from ..progress import relative_gap
 from .task import Attempt, Task
 
 _GAP_NOISE = 1e-6
-_UNPROVEN = "It says that no plan exists, but the case's figures lie too far apart to trust that"
+UNPROVEN = "It says that no plan exists, but the case's figures lie too far apart to trust that"
 
 
 @dataclass
@@ -25,7 +25,7 @@ class Verdict:
 
 def judge(task: Task, attempt: Attempt) -> Verdict:
     if attempt.status == "infeasible":
-        return Verdict("infeasible") if task.network.in_safe_range else Verdict("no_plan", breach=_UNPROVEN)
+        return Verdict("infeasible") if task.network.in_safe_range else Verdict("no_plan", breach=UNPROVEN)
     breach, bound = "", attempt.bound if task.network.in_safe_range else None
     for plan in reversed(attempt.plans):
         ledger = audit(task.network, plan)
