@@ -6,7 +6,8 @@ import dataclasses
 
 import pytest
 
-from tests.support import ROOT, solve
+import xlplan
+from tests.support import ROOT, sheets, solve, write_xlsx
 from xlplan.methods.task import Attempt, Task
 from xlplan.methods.verdict import judge
 from xlplan.network.audit import audit
@@ -133,3 +134,9 @@ def test_a_real_crumb_of_stock_beside_a_large_turnover_may_have_its_place():
         levels="platform,level,rack_capacity; P,Open,5",
     )
     assert (solved.status, solved.total) == ("optimal", pytest.approx(10_000))
+
+
+def test_a_plan_that_fails_its_audit_is_never_shown(monkeypatch, tmp_path):
+    monkeypatch.setattr("xlplan.methods.verdict.audit", lambda network, _: audit(network, plan(9, made=9)))
+    result = xlplan.plan(write_xlsx(tmp_path / "case.xlsx", sheets()))
+    assert (result.status, result.total_cost, result.findings[0].code) == ("no_plan", None, "audit-failed")

@@ -27,6 +27,7 @@ class Column:
     aliases: tuple[str, ...] = ()
     jobs: tuple[str, ...] = ()  # for a setting: the jobs that read it; none means all
     option: str = ""  # for a setting: the flag that overrides it on those jobs' commands, such as --window
+    rule: bool = False  # the network carries its values for a family of the model; see `Network.cell`
 
     @property
     def title(self) -> str:

@@ -150,6 +150,10 @@ class Builder:
         network.limits = [] if case.asked in WITHOUT_LIMITS else list(self._limits())
         network.unit, network.smallest = _sizes_of(network)
         network.in_safe_range = not wide_ranges(case, network.unit)
+        for name, table in case.tables.items():
+            network.cells |= {
+                (name, column): cells for column, cells in table.values.items() if table.spec[column].rule
+            }
         return network
 
     def _scope(self, product: str | None, period: str | None) -> Iterator[tuple[str, int]]:

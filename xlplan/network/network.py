@@ -10,7 +10,7 @@ import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..magnitudes import slack
 from .added import AddedRules
@@ -240,6 +240,7 @@ class Network:
     unit: float = 1  # the quantity that solvers take as 1; every tolerance on quantities is a share of it
     smallest: float = math.inf  # of the positive quantities that a plan must move or hold
     in_safe_range: bool = True  # if not, a solver's proofs cannot be trusted
+    cells: dict[tuple[str, str], list[Any]] = field(default_factory=dict)  # by sheet and column, for `cell`
 
     def slack(self, size: float) -> float:
         return slack(size, self.unit, self.smallest)
@@ -247,6 +248,12 @@ class Network:
     @property
     def arcs(self) -> list[Arc]:
         return list(dict.fromkeys(arc for arc, _ in self.departures))
+
+    def cell(self, source: Any, column: str) -> Any:
+        """What a record's input row has in a column that the schema marks as a rule; None if nothing."""
+        keys = () if not source else [source] if isinstance(source[0], str) else source
+        values = (self.cells[sheet, column][index] for sheet, index in keys if (sheet, column) in self.cells)
+        return next((value for value in values if value is not None), None)
 
     def rule(self, place: str, product: str, period: int) -> StockRule:
         return self.stock_rules.get((place, product, period)) or self.place_rules[place]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ..checks.features import FIRST_FEATURES, job_refuses
 from ..data.findings import Finding, amount, finding, listing
 from ..data.schema import METHODS, SETTINGS
 from ..data.sheets import POLICY
@@ -12,6 +13,7 @@ from ..errors import XlplanError
 from ..network.network import PICKING, Network
 from .inputs import CYCLE, SAFETY_STOCK, SHIPMENT, lane_in, today_of, windows_of
 
+_PLANNED = {"policy": FIRST_FEATURES, "simulate": FIRST_FEATURES}
 _NEEDS = {CYCLE: ("from", "to"), SAFETY_STOCK: ("location",), SHIPMENT: ("from", "to")}
 _MAY_HAVE = {CYCLE: ("mode",), SAFETY_STOCK: ("product",), SHIPMENT: ("mode", "product", "period")}
 
@@ -19,6 +21,8 @@ _MAY_HAVE = {CYCLE: ("mode",), SAFETY_STOCK: ("product",), SHIPMENT: ("mode", "p
 def check(case: Case, network: Network | None) -> Iterator[Finding]:
     if network is None:
         return
+    if case.asked in _PLANNED:
+        yield from job_refuses(case, network, _PLANNED[case.asked])
     yield from _backlog(case, network)
     if case.reads(("policy",)):
         yield from _band(case)

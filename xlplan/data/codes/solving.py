@@ -18,5 +18,6 @@ METHODS = {
     "method-does-not-fit": Code(
         "error", "The method asked for cannot plan a feature of the case.", "Use auto, or the method suggested."
     ),
+    "job-does-not-fit": Code("error", "The job cannot keep a rule of the case.", "Clear the cells, or use plan."),
 }
 # fmt: on

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
+from ...checks.features import spots_of
 from ...data.findings import Finding, Spot, finding, listing
 from ...data.schema.replenishment import HEURISTICS, PULL_METHODS
 from ...data.tables import Case
-from ...network.model import Use
 from ...network.network import Network
 from .fit import features_of, instead, obstacles, refusal
 
@@ -29,18 +28,10 @@ def check_method(case: Case, network: Network | None) -> Iterator[Finding]:
             "ignored-setting", _setting(case, "formulation"), message, "Leave it out, or use the method exact."
         )
     if network and (names := obstacles(features := features_of(network), method)):
-        spots = [spot for name in names if (spot := _spot(case, features[name]))]
+        spots = spots_of(case, (features[name] for name in names))
         spots += [spot] if (spot := _setting(case, "method")) else []
         yield finding("method-does-not-fit", spots or None, refusal(features, method), instead(features))
 
 
 def _setting(case: Case, name: str) -> Spot | None:
     return case.setting_rows[name].spot("value") if name in case.setting_rows else None
-
-
-def _spot(case: Case, use: Use) -> Spot | None:
-    source: Any = use.source
-    keys = [key for key in ([source] if not source or isinstance(source[0], str) else source) if key]
-    rows = [case.row(key) for key in keys if key[1] < len(case[key[0]])]
-    filled = [row for row in rows if row[use.column] is not None] or rows
-    return filled[0].spot(use.column) if filled else None
