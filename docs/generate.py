@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from xlplan.data.codes import GROUPS
-from xlplan.data.columns import Column
+from xlplan.data.columns import Column, Sheet
 from xlplan.data.schema import SETTINGS, SHEETS
+from xlplan.network.model import FAMILIES
 
 STAMP = "<!-- Written by docs/generate.py. Change the code, then run it again. -->"
 
@@ -15,6 +16,10 @@ STAMP = "<!-- Written by docs/generate.py. Change the code, then run it again. -
 def table(header: str, rows: Iterable[Iterable[str]]) -> Iterator[str]:
     yield from ("", f"| {header} |", "|---" * (header.count("|") + 1) + "|")
     yield from (f"| {' | '.join(row)} |" for row in rows)
+
+
+def since(part: Column | Sheet) -> str:
+    return f" From format {part.since}." if part.since > 1 else ""
 
 
 def column_row(column: Column) -> tuple[str, ...]:
@@ -26,9 +31,11 @@ def column_row(column: Column) -> tuple[str, ...]:
         "whole": f"whole number, {column.range_text}",
         "band": "a band or its lower edge",
     }.get(column.kind, column.kind)
+    holds += "".join(f", or {word}" for word in (*column.words, *["a group"] * column.groups))
     default = ("yes" if column.default else "no") if column.kind == "flag" else column.default
+    note = column.note + since(column)
     name = ", ".join(f"`{name}`" for name in (column.name, *column.aliases))
-    return name, holds, "required" if column.required else "" if default is None else str(default), column.note
+    return name, holds, "required" if column.required else "" if default is None else str(default), note
 
 
 def columns_page() -> Iterator[str]:
@@ -36,7 +43,12 @@ def columns_page() -> Iterator[str]:
     yield "[The workbook](workbook.md) explains how these are read. Further names in the first column are aliases."
     for sheet in SHEETS:
         remark = " Required." if sheet.required else "" if "plan" in sheet.jobs else " Checked, but not read by `plan`."
-        yield from ("", f"## {sheet.name}", "", sheet.note + remark)
+        yield from (
+            "",
+            f"## {sheet.name}",
+            "",
+            sheet.note + remark + since(sheet),
+        )
         spec, title = (SETTINGS, "Setting") if sheet.name == "Settings" else (sheet, "Column")
         yield from table(f"{title} | Holds | Default | Meaning", map(column_row, spec.columns))
 
@@ -50,8 +62,37 @@ def findings_page() -> Iterator[str]:
         yield from table("Code | Severity | Meaning | Remedy", ((f"`{name}`", *code) for name, code in codes.items()))
 
 
+SETS = {
+    "p, c, n": "A platform; a customer; either",
+    "t, k": "A period; a product",
+    "s": "A palletization: full or picking",
+    "d": "A departure: an arc in a period in which it runs and arrives within the horizon",
+    "r": "A run: one Production row in one period",
+    "l": "A line of demand: customer, product, palletization, channel and period. The channel is any source, the "
+    "distribution platforms, or one main platform",
+    "v, j, i, f": "A level on offer; a range of a cost curve; a row of Limits, or a cut; a flow",
+}
+
+
+def mathematics_page() -> Iterator[str]:
+    yield from ("# The mathematics", "", STAMP, "")
+    yield "The plan minimises the sum of all columns at their costs. [The planning model](model.md) gives the rules in"
+    yield "words. Columns are at least 0. Each M is the most that its quantity need be in some cheapest plan, worked"
+    yield "out from the data in `network/model/bounds.py`. A column that could only be 0 is left out, and a limit on a"
+    yield "single column is stated as its bound. The names are those of exported LP and MPS files."
+    yield from table("Index | Stands for", SETS.items())
+    for strengthens, title in ((False, "Rules"), (True, "Strengthenings, which cut off no cheapest plan")):
+        yield from ("", f"## {title}")
+        for family in (family for family in FAMILIES if family.strengthens == strengthens):
+            prose, entries = family.mathematics
+            yield from ("", f"### {family.name}", "", prose)
+            if entries:
+                yield from table("Column or row | Meaning", ((f"`{name}({of})`", what) for name, of, what in entries))
+
+
 def pages() -> dict[str, str]:
-    return {"columns.md": "\n".join(columns_page()) + "\n", "findings.md": "\n".join(findings_page()) + "\n"}
+    made = {"columns.md": columns_page(), "findings.md": findings_page(), "mathematics.md": mathematics_page()}
+    return {name: "\n".join(lines) + "\n" for name, lines in made.items()}
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support import CASES, ROOT, Solved, edited, errors_of, findings_of, read_case, sheets
 from xlplan.data.cells import Broken
-from xlplan.data.codes import CODES, demand, dispatch, policy, scenarios, solving
+from xlplan.data.codes import CODES
 
 TWO = "period; 1; 2"
 HUB = "platform,kind; P,production; D,distribution"
@@ -55,7 +55,7 @@ ERRORS = [
     ("unknown-name", "Arcs!C2", {"arcs": "from,to,curve; P,C,Step", "cost_curves": "curve; Steps"}),
     ("unknown-name", "Demand!D1", {"periods": "period; Jan; Feb", "demand": "customer,Jan,Feb,Mar; C,4,5,6"}),
     ("unknown-setting", "Settings!A2", {"settings": "setting,value; time_limt,5"}),
-    ("newer-format", "Settings!B2", {"settings": "setting,value; format_version,2"}),
+    ("newer-format", "Settings!B2", {"settings": "setting,value; format_version,3"}),
     ("duplicate-row", "Arcs!A3", {"arcs": "from,to,unit_cost; P,C,1; p,c,2"}),
     ("duplicate-row", "Demand!A3", {"demand": "customer,quantity; C,10; C,10"}),
     ("duplicate-row", "Settings!A3", {"settings": "setting,value; gap,0; Gap,0.1"}),
@@ -141,19 +141,10 @@ def test_warnings_and_notes_do_not_stop_a_plan(code, where, tables):
 
 
 def test_every_code_is_tested():
-    elsewhere = {
-        "duplicate-sheet",
-        "legacy-encoding",
-        "no-plan-exists",
-        "limit-blocks-plan",
-        "no-plan-found",
-        "audit-failed",
-        "range-too-wide",
-    }
-    of_features = {*solving.METHODS, *demand.CODES, *policy.CODES, *dispatch.CODES, *scenarios.CODES}
-    assert {entry[0] for entry in ERRORS + OTHERS} | elsewhere | of_features == set(CODES)
+    here = {entry[0] for entry in ERRORS + OTHERS}
     tests = "".join(path.read_text("utf-8") for path in (ROOT / "tests").rglob("*.py"))
-    assert [code for code in of_features if f'"{code}"' not in tests] == []
+    assert here <= set(CODES)
+    assert [code for code in CODES.keys() - here if f'"{code}"' not in tests] == []
 
 
 def test_two_sheets_with_one_name():

@@ -8,6 +8,7 @@ from typing import Literal
 
 from .names import header_key
 
+FORMAT_VERSION = 2
 Kind = Literal["text", "name", "choice", "flag", "number", "whole", "band", "date"]
 
 
@@ -27,6 +28,9 @@ class Column:
     aliases: tuple[str, ...] = ()
     jobs: tuple[str, ...] = ()  # for a setting: the jobs that read it; none means all
     option: str = ""  # for a setting: the flag that overrides it on those jobs' commands, such as --window
+    since: int = 1  # the format that brought it
+    groups: bool = False  # from format 2, a group may stand for a name
+    words: tuple[str, ...] = ()  # allowed besides values of its kind, such as all
     rule: bool = False  # the network carries its values for a family of the model; see `Network.cell`
 
     @property
@@ -63,6 +67,13 @@ class Sheet:
     lists: str = ""  # the column whose names other sheets refer to
     across: str = ""  # the column that the cells fill when periods run across the top
     jobs: tuple[str, ...] = ("plan",)
+    since: int = 1  # the format that brought it
+    format: int = FORMAT_VERSION  # that it is read in
+
+    @property
+    def readable(self) -> list[Column]:
+        """The others have their defaults."""
+        return [column for column in self.columns if column.since <= self.format]
 
     def __getitem__(self, name: str) -> Column:
         return self.by_name[name]
@@ -73,7 +84,7 @@ class Sheet:
 
     @cached_property
     def by_header(self) -> dict[str, Column]:
-        return {header_key(text): c for c in self.columns for text in (*c.aliases, c.name)}
+        return {header_key(text): c for c in self.readable for text in (*c.aliases, c.name)}
 
     @property
     def file_name(self) -> str:

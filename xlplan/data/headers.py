@@ -32,7 +32,7 @@ def _key(value: Value) -> str:
 
 
 def _misspelt(key: str, spec: Sheet) -> Column | None:
-    return next((c for c in spec.columns if is_slip(key, header_key(c.name))), None) if key else None
+    return next((c for c in spec.readable if is_slip(key, header_key(c.name))), None) if key else None
 
 
 def find_header(grid: Grid, spec: Sheet) -> int | None:
@@ -70,6 +70,7 @@ class Headers:
         cells = table.grid.rows[table.header]
         self._open = {place: value for place, value in enumerate(cells) if not is_blank(value)}
         self.findings = [*self._broken(), *self._exact()]
+        self.later = self._later()  # the columns that only a later format reads
         self.findings += self._misspellings()
         self.findings += self._across(calendar)
         self.findings += self._missing()
@@ -80,7 +81,7 @@ class Headers:
 
     def _absent(self) -> dict[str, Column]:
         filled = ("period", self.table.spec.across) if self.periods else ()
-        return {c.title: c for c in self.table.spec.columns if c.name not in (*self.table.places, *filled)}
+        return {c.title: c for c in self.table.spec.readable if c.name not in (*self.table.places, *filled)}
 
     def _broken(self) -> Iterator[Finding]:
         for place, value in list(self._open.items()):
@@ -116,6 +117,12 @@ class Headers:
                 )
             places.setdefault(column.name, place)
             del self._open[place]
+
+    def _later(self) -> dict[Spot, str]:
+        spec = self.table.spec
+        later = {header_key(column.name): column for column in spec.columns if column.since > spec.format}
+        places = [place for place, value in self._open.items() if _key(value) in later]
+        return {self._spot(place): later[_key(self._open.pop(place))].title for place in places}
 
     def _misspellings(self) -> Iterator[Finding]:
         for place, value in list(self._open.items()):

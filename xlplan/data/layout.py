@@ -26,6 +26,7 @@ class Layout:
         self.table = table = Table(spec, grid)
         self.findings: list[Finding] = []
         self.usable = True
+        self.later: dict[Spot, str] = {}  # the columns that only a later format reads
         self.body: Body | None = None
         self.proven_names: set[str] = set()
         if all(is_blank(value) for row in grid.rows for value in row):
@@ -38,6 +39,7 @@ class Layout:
         table.grid = _filled(grid, table.anchors)
         self._headers = headers = Headers(table, calendar)
         self.findings += headers.findings
+        self.later = headers.later
         self.usable = not any(found.code == "missing-column" for found in headers.findings)
         if not self.usable:
             return

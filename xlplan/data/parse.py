@@ -20,15 +20,18 @@ from .source import Source
 from .tables import Case, Row, Table
 from .values import BARE_POINT, broken, convert, decimal_marks, is_empty
 from .variant import base_case
+from .versions import format_of, in_format, newer_than_its_format
 
 
 @in_bulk()
 def parse(source: Source, asked: str = "") -> Case:
     """The base case: rows tagged for a scenario are left out."""
     grids, findings = input_grids(source)
+    version = format_of(grids.get("Settings"))
+    later = {name: grids.pop(name) for name in list(grids) if SCHEMA[name].since > version}
 
     def lay_out(name: str, calendar: Calendar) -> Layout:
-        return Layout(grids.get(name, Grid(name, [])), SCHEMA[name], calendar)
+        return Layout(grids.get(name, Grid(name, [])), in_format(SCHEMA[name], version), calendar)
 
     # Periods come first, because they may be the headers of other sheets.
     layouts = {"Periods": lay_out("Periods", Calendar([]))}
@@ -53,6 +56,8 @@ def parse(source: Source, asked: str = "") -> Case:
         findings += _convert(table, table.mark)
     _settle_numbers(case["Scenarios"])
     findings += read_settings(case, case["Settings"].mark)
+    columns = {spot: title for layout in layouts.values() for spot, title in layout.later.items()}
+    findings += newer_than_its_format(case, later, columns)
     findings += resolve_names(case.tables, calendar, unusable)
     case.sound = not any(case.reads(SCHEMA[name].jobs) for name in unusable) and not any(
         found.code == "missing-sheet" for found in findings

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cached_property
 
 from .columns import Column
 from .findings import Finding, Fix, finding, listing
+from .groups import Groups
 from .names import name_key, nearest
 from .periods import Calendar
 from .tables import Row, Table
@@ -19,7 +21,8 @@ _MOST_SUGGESTED = 200  # with more unknown names than this the wrong list was pa
 def resolve_names(tables: dict[str, Table], calendar: Calendar, unusable: set[str]) -> list[Finding]:
     """Give every reference its listed spelling. An unknown one takes the nearest, or its row is dropped."""
     resolver = _Resolver(tables, calendar, unusable)
-    for table in tables.values():
+    # The members of groups come first, since the other sheets may name those groups.
+    for table in sorted(tables.values(), key=lambda table: table.spec.name != "Groups"):
         for column in table.spec.columns:
             if column.refers and column.name in table.values:
                 resolver.resolve(table, column)
@@ -39,6 +42,10 @@ class _Resolver:
         self.used: set[str] = set()
         self.lost: dict[Table, set[int]] = defaultdict(set)
 
+    @cached_property
+    def groups(self) -> Groups:
+        return Groups(self.tables)
+
     def listed(self, sheets: tuple[str, ...]) -> dict[str, Row]:
         if sheets not in self._lists:
             rows = (row for sheet in sheets for row in self.tables[sheet])
@@ -56,6 +63,10 @@ class _Resolver:
             names = self.listed(column.refers)
             by_key = {name_key(name): [name] for name in reversed(names)}
             meanings = {text: [text] if text in names else by_key.get(name_key(text), []) for text in texts}
+        if table.spec.format >= 2:
+            others = [*column.words, *(self.groups.names(column.refers) if column.groups else ())]
+            by_key = {name_key(name): [name] for name in others}
+            meanings = {text: names or by_key.get(name_key(text), []) for text, names in meanings.items()}
         known = {text: names[0] for text, names in meanings.items() if len(names) == 1}
         self.used.update(known.values())
         doubtful: dict[str, list[Row]] = defaultdict(list)

@@ -167,6 +167,10 @@ class Case:
         return self.reads(spec.jobs) or (spec.name == "Scenarios" and (self.scenario is not None or not self.asked))
 
     @property
+    def format(self) -> int:
+        return self.tables["Settings"].spec.format
+
+    @property
     def job(self) -> str:
         only_requests = len(self["Requests"]) and not len(self["Demand"])
         return "dispatch" if self.asked == "dispatch" or only_requests else "plan"

@@ -7,7 +7,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from .cells import Broken, Value, show
@@ -145,6 +145,10 @@ def _finding(outcome: Problem | Broken, rows: list[Row], name: str, column: Colu
 
 
 def _reader(column: Column, cells: list[Value], mark: str) -> Callable[[Value], Any]:
+    if column.words and column.kind != "name":
+        words = {cell: key for cell in cells if isinstance(cell, str) and (key := header_key(cell)) in column.words}
+        other = _reader(replace(column, words=()), [cell for cell in cells if cell not in words], mark)
+        return lambda cell: words.get(cell) or other(cell)  # type: ignore[arg-type]
     if column.kind in ("number", "whole", "band"):
         return _Numbers(column, cells, mark).read
     if column.kind == "date":

@@ -57,6 +57,8 @@ def _subject(variant: Variant, table: Table, text: str) -> _Subject:
     first, _, second = key.rpartition(".")
     links = [column for column in spec.columns if column.refers and first in ("", header_key(column.name))]
     found = {column: values for column in links if (values := _linked(variant, table, column, second))}
+    if len(found) > 1 and second == "group":  # on its own, it is the customers' wherever they are named
+        found = {column: values for column, values in found.items() if column.name in ("customer", "to")} or found
     if len(found) > 1:
         ways = " or ".join(f"{column.title.lower()}.{text}" for column in found)
         raise Fault("bad-filter", "where", f'"{text}" may be that of several columns.', f"Write {ways}.")

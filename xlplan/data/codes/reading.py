@@ -51,5 +51,7 @@ CELLS = {
     "unknown-setting": Code("error", "A setting is misspelt. A warning if it is like no known setting.",
                             "Correct its name."),
     "newer-format": Code("error", "A later xlplan made this workbook.", "Upgrade xlplan."),
+    "needs-newer-format": Code("warning", "Only a later format than the workbook's reads this column, sheet or "
+                               "setting.", "Raise Format version, or rename it if it is your own."),
 }
 # fmt: on

@@ -5,6 +5,7 @@ Templates, drop-downs, header notes, cell checks and the column reference all co
 
 from __future__ import annotations
 
+from ..columns import FORMAT_VERSION as FORMAT_VERSION
 from ..columns import Column, Sheet
 from ..names import header_key
 from . import demand, dispatch, large, network, policy, replenishment, scenarios
@@ -12,7 +13,6 @@ from .common import PLAN_AND_DISPATCH, choice, own, positive
 from .network import RESOURCES as RESOURCES
 from .network import STORAGE_TYPES as STORAGE_TYPES
 
-FORMAT_VERSION = 1
 DEFAULT_GAP = 0.0001
 _NETWORK_METHODS = ("auto", "exact", *large.METHODS, *replenishment.HEURISTICS)
 METHODS = {
@@ -25,7 +25,8 @@ METHODS = {
 
 # fmt: off
 SETTINGS = Sheet("Settings", "Options for the run.", (
-    Column("format_version", "whole", "The layout of this workbook. Leave it as it is.", default=1, least=1),
+    Column("format_version", "whole", "The layout of this workbook. Leave it as it is.",
+           default=FORMAT_VERSION, least=1),
     choice("method", "How to solve: exact is the whole model in one solve; auto chooses.",
             *dict.fromkeys(name for names in METHODS.values() for name in names)),
     positive("time_limit", "Seconds until the best plan so far is kept. Blank: no limit.", unit="seconds"),

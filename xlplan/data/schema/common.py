@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from ..columns import Column
@@ -26,16 +27,16 @@ def own(name: str, note: str) -> Column:
     return Column(name, "text", note, required=True)
 
 
-def one_of(name: str, note: str, *sheets: str) -> Column:
-    return Column(name, "name", note, required=True, refers=sheets)
+def one_of(name: str, note: str, *sheets: str, groups: bool = False) -> Column:
+    return Column(name, "name", note, required=True, refers=sheets, groups=groups)
 
 
 def choice(name: str, note: str, *choices: str) -> Column:
     return Column(name, "choice", note, choices=choices, default=choices[0])
 
 
-def flag(name: str, note: str, default: bool = False) -> Column:
-    return Column(name, "flag", note, default=default)
+def flag(name: str, note: str, default: bool = False, **more: Any) -> Column:
+    return Column(name, "flag", note, default=default, **more)
 
 
 def period(note: str = "Blank: each period. A row that names one replaces the blank row there.") -> Column:
@@ -47,6 +48,9 @@ PRODUCT = Column(
     "name",
     "Blank: each product. A row that names one replaces the blank row for it.",
     refers=("Products",),
+)
+PRODUCT_OR_GROUP = replace(
+    PRODUCT, note="A product or a group. Blank: each. A row that names one replaces the wider row for it.", groups=True
 )
 PALLETIZATION = Column(
     "palletization",

@@ -6,6 +6,7 @@ from .common import (
     PLACES,
     PLAN_AND_DISPATCH,
     PRODUCT,
+    PRODUCT_OR_GROUP,
     QUANTITY,
     SCENARIO_TAG,
     choice,
@@ -31,6 +32,7 @@ SETTINGS = (
     *(cost(f"{resource}_overflow_cost", f"Price of each {unit} over {resource} capacity. Blank: the capacity "
             "is hard.", jobs=("plan",))
       for resource, unit in zip(RESOURCES, ("position", "standard pallet", "unit", "container"), strict=True)),
+    positive("road_factor", "Distances from coordinates are the great circle times this.", default=1, since=2),
 )
 
 SHEETS = (
@@ -47,6 +49,8 @@ SHEETS = (
         Column("return_factor", "number", "How much of it comes back as empties: 1 is all, blank is none."),
         *(Column(f"stack_{kind}", "number", f"Pallets to one {kind.replace('_', '-')} position. 0: not "
                  "allowed there.", default=1) for kind in STORAGE_TYPES),
+        Column("group", "text", "A name, such as Chilled, that stands for all its products.", since=2),
+        cost("price", "What a pallet sells for. A lost sale also costs this.", since=2),
         SCENARIO_TAG,
     ), key=("product",), lists="product"),
     Sheet("Platforms", "Plants and depots.", (
@@ -55,10 +59,18 @@ SHEETS = (
                choices=("production", "distribution")),
         cost("holding_cost", "For each pallet in stock at the end of a period."),
         *_COORDINATES,
+        Column("group", "text", "A name, such as Cold stores, that stands for all its platforms.", since=2),
+        cost("fixed_cost", "Without Levels rows: paid in each period in which it is open.", since=2),
+        pallets("capacity", "Without Levels rows: the most standard pallets sent in a period.", since=2),
+        cost("throughput_cost", "Without Levels rows: for each standard pallet sent.", since=2),
+        Column("status", "choice", "Throughout. Blank: optional if it has a fixed cost or an inactive level, else "
+               "open.", choices=("open", "closed", "optional"), since=2),
+        Column("min_run", "whole", "A level is kept for at least this many periods; all keeps one throughout. "
+               "Blank: 1 with Levels rows, else all.", least=1, unit="periods", words=("all",), since=2, rule=True),
         SCENARIO_TAG,
     ), key=("platform",), required=True, lists="platform", jobs=PLAN_AND_DISPATCH),
     Sheet("Levels", "Activity levels. A platform with rows here runs at one of them in each period.", (
-        one_of("platform", "The platform that can run at this level.", "Platforms"),
+        one_of("platform", "The platform, or group, that can run at this level.", "Platforms", groups=True),
         own("level", "The level's name, such as Two shifts."),
         flag("active", "No: the platform is closed, and nothing enters, leaves or stays.", True),
         cost("fixed_cost", "For each period at this level."),
@@ -66,6 +78,7 @@ SHEETS = (
         cost("handling_cost", "For each standard pallet received by arc or sent."),
         cost("picking_cost", "For each unit picked."),
         cost("container_cost", "For each container loaded."),
+        cost("throughput_cost", "For each standard pallet sent.", since=2),
         *(Column(f"{kind}_capacity", "number", f"{kind.replace('_', '-').capitalize()} positions. With all "
                  "three storage capacities blank there is no limit; otherwise a blank one is 0.")
           for kind in STORAGE_TYPES),
@@ -90,8 +103,8 @@ SHEETS = (
         SCENARIO_TAG,
     ), key=("customer",), required=True, lists="customer", jobs=PLAN_AND_DISPATCH),
     Sheet("Arcs", "Transport lanes and their tariffs. The charges add up.", (
-        one_of("from", "The platform that sends.", *PLACES),
-        one_of("to", "The platform or customer that receives.", *PLACES),
+        one_of("from", "The platform, or group, that sends.", *PLACES, groups=True),
+        one_of("to", "The platform, customer or group that receives.", *PLACES, groups=True),
         Column("mode", "text", "Tells parallel arcs apart, such as Road and Rail."),
         period("Of departure. Blank: each period. A dated row replaces the blank row there, whole."),
         cost("unit_cost", "For each pallet."),
@@ -110,8 +123,28 @@ SHEETS = (
         flag("must_ship", "Yes: every departure carries at least the minimum."),
         Column("distance", "number", "Kilometres.", unit="km"),
         Column("co2_per_tonne_km", "number", "Kilograms of CO2 for each tonne carried one kilometre."),
+        Column("product", "name", "A product or a group: the row is an arc of its own that carries only those. "
+               "Blank: all the others.", refers=("Products",), groups=True, since=2),
+        cost("pallet_km_cost", "For each pallet and kilometre.", since=2),
+        cost("ton_km_cost", "For each tonne and kilometre.", aliases=("tonne_km_cost",), since=2),
+        cost("truck_km_cost", "For each truck and kilometre.", since=2),
+        positive("truck_tonnes", "A vehicle's payload.", unit="tonnes", since=2),
+        Column("max_distance", "number", "The row makes no arc longer than this.", unit="km", since=2),
+        Column("nearest", "whole", "For each destination, the row makes arcs only from this many of its nearest "
+               "origins.", least=1, since=2),
         SCENARIO_TAG,
-    ), key=("from", "to", "mode", "period"), required=True, jobs=PLAN_AND_DISPATCH),
+    ), key=("from", "to", "mode", "period", "product"), required=True, jobs=PLAN_AND_DISPATCH),
+    Sheet("Distances", "Distances for arcs that give none. One holds both ways unless both are given.", (
+        one_of("from", "A platform or a customer.", *PLACES),
+        one_of("to", "A platform or a customer.", *PLACES),
+        Column("distance", "number", "Kilometres.", required=True, unit="km"),
+        SCENARIO_TAG,
+    ), key=("from", "to"), jobs=PLAN_AND_DISPATCH, since=2),
+    Sheet("Groups", "Further groups, which may overlap. Plants, Depots, Platforms and Customers are built in.", (
+        own("group", "The name that stands for all its members."),
+        one_of("member", "A product, a platform or a customer.", "Products", *PLACES),
+        SCENARIO_TAG,
+    ), key=("group", "member"), jobs=PLAN_AND_DISPATCH, since=2),
     Sheet("Cost Curves", "Step tariffs and volume discounts: one row for each range, smallest first.", (
         own("curve", "The name that Arcs use."),
         positive("up_to", "The range's upper end. Blank: no limit.", unit="pallets"),
@@ -120,19 +153,32 @@ SHEETS = (
         SCENARIO_TAG,
     ), key=("curve", "up_to"), lists="curve"),
     Sheet("Production", "What the platforms make.", (
-        one_of("platform", "Where it is made.", "Platforms"),
-        PRODUCT,
+        one_of("platform", "Where it is made: a platform or a group.", "Platforms", groups=True),
+        PRODUCT_OR_GROUP,
         period(),
         choice("mode", "Exactly the quantity (fixed), any amount up to it, or all of it or none.",
                 "fixed", "up_to", "all_or_nothing"),
         pallets("quantity", "Pallets of each product. Blank with up_to: no limit.", aliases=("qty",)),
         cost("unit_cost", "For each pallet made."),
         cost("setup_cost", "Paid once in each period in which this row makes anything."),
+        Column("line", "text", "The platform's line that makes it, from the Lines sheet.", since=2, rule=True),
+        Column("hours_per_pallet", "number", "Of the line, for each pallet.", default=1, since=2, rule=True),
+        Column("setup_hours", "number", "Of the line, in each period in which this row makes anything.",
+               since=2, rule=True),
         SCENARIO_TAG,
-    ), key=("platform", "product", "period", "mode"), across="quantity"),
+    ), key=("platform", "product", "period", "mode", "line"), across="quantity"),
+    Sheet("Lines", "Production capacity that products share.", (
+        one_of("platform", "The platform, or group, that has the line.", "Platforms", groups=True),
+        own("line", "The name that Production uses."),
+        period(),
+        Column("hours", "number", "In a period. Blank: no limit."),
+        Column("overtime_hours", "number", "The most further hours in a period."),
+        cost("overtime_cost", "For each hour of overtime."),
+        SCENARIO_TAG,
+    ), key=("platform", "line", "period"), since=2),
     Sheet("Stock", "Opening stock and stock limits, for each product.", (
-        one_of("location", "A platform or a customer.", *PLACES),
-        PRODUCT,
+        one_of("location", "A platform, a customer or a group.", *PLACES, groups=True),
+        PRODUCT_OR_GROUP,
         period(),
         pallets("initial", "In stock before the first period."),
         pallets("minimum", "At the end of a period.", aliases=("min", "safety_stock")),
@@ -141,6 +187,8 @@ SHEETS = (
         pallets("final_maximum", "At the end of the last period. Blank: no limit."),
         cost("holding_cost", "Replaces the location's own holding cost."),
         cost("shortage_cost", "Replaces the customer's own shortage cost."),
+        Column("cover", "number", "A platform's closing stock is at least this many times what it sends in the next "
+               "period.", unit="periods", since=2, rule=True),
         pallets("backlog", "For policy and simulation: what the customer is owed at the start."),
         Column("dip_weight", "number", "For simulation: multiplies the penalty for a dip here, in every period."),
         SCENARIO_TAG,
@@ -166,6 +214,7 @@ SHEETS = (
         pallets("low", "The least that demand may turn out to be."),
         pallets("high", "The most that demand may turn out to be."),
         pallets("actual", "What demand turned out to be."),
+        cost("price", "Replaces the product's own price.", since=2),
         SCENARIO_TAG,
     ), key=("customer", "product", "period", "palletization", "main_platform", "tonnage", "share"),
         across="quantity"),

@@ -34,11 +34,15 @@ SHEETS = (
     ), jobs=("compare",)),
     Sheet("Limits", "Ceilings on a cost category or on CO2, and floors on service.", (
         own("limit", "A cost category such as Shipping or Transfers; CO2; Fill rate; or Served within."),
-        period("Blank: all the periods together."),
+        *(Column(name, "name", f"{what}, or a group. Blank: all.", refers=sheets, groups=True, since=2)
+          for name, what, sheets in (("from", "A platform", ("Platforms",)), ("to", "A platform, a customer", PLACES),
+                                     ("product", "A product", ("Products",)))),
+        Column("period", "name", "Blank: all the periods together. Each: every period by itself.",
+               refers=("Periods",), words=("each",)),
         Column("minimum", "number", "For service: the least share of demand, such as 95%."),
         Column("maximum", "number", "For a cost, or for CO2 in kilograms: the most allowed."),
         Column("distance", "number", "For Served within: the longest delivery that counts.", unit="km"),
         SCENARIO_TAG,
-    ), key=("limit", "period", "distance")),
+    ), key=("limit", "period", "distance", "from", "to", "product")),
 )
 # fmt: on

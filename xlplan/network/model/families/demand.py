@@ -143,6 +143,9 @@ def state_shortages(model: Model) -> None:
 
     short(l): pallets lost in the period, or outstanding at its end, at the shortage cost
     shortage_limit(l): short[t] - backlog[t-1] ≤ demand, or a shortage would make goods
+    missed(l): in the diagnosis, demand that is not met although the policy is not lost sales
+    unmet(l): missed ≤ 0
+    backlog_limit(l): backlog ≤ demand so far; in the diagnosis, where a change to lost sales makes it 0
     """
     a, lines = model.arrays, model.lines
     waits, loses = a.waits[lines.customer], a.loses[lines.customer]

@@ -53,7 +53,9 @@ def state_lots(model: Model) -> None:
     lot_balance(l, p, t): shares in = shares out
     share_link(l, link): share ≤ the sum of in_range, or trucks, or set_up
     shares(link): the sum of lot × share ≤ the link's pallets
-    late_lots(l): the sum of lot × share that is due by then and arrives later ≤ backlog
+    owed(l): pallets of lots that are due by then and arrive later
+    owed_balance(l): owed[t] = owed[t-1] + the late shares that fall due - those that arrive
+    late_lots(l): owed ≤ backlog
     """
     formulation, network = model.options.formulation, model.network
     if formulation == STANDARD or not (charged := _charged(model)).any():

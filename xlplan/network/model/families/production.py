@@ -24,6 +24,8 @@ def state_production(model: Model) -> None:
     batch(r, k): binary; with all_or_nothing, made = quantity × batch
     output_limit(r, k): made ≤ quantity, with up_to
     fixed_output(r, k): made = quantity, with fixed
+    no_batch(r, k): made ≤ M × batch; in the diagnosis, where the quantity may change
+    whole_batch(r, k): made ≥ quantity - M × (1 - batch); the same
     """
     a, (runs, products) = model.arrays, model.arrays.batches
     platforms, periods, labels = a.run_platforms[runs], a.run_periods[runs], at(run=runs, product=products)

@@ -22,6 +22,7 @@ def state_stock_limits(model: Model) -> None:
 
     stock_minimum(n, t, k): stock ≥ minimum, where a customer's stock is the sum of its lines' kept
     stock_maximum(n, t, k): stock ≤ maximum
+    no_stock(c, t, k): stock ≤ 0, for a customer who has a minimum but keeps no stock
     """
     a, network = model.arrays, model.network
     last = (np.arange(a.period_count) == a.period_count - 1)[:, None]
