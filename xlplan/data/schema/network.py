@@ -65,6 +65,9 @@ SHEETS = (
         cost("throughput_cost", "Without Levels rows: for each standard pallet sent.", since=2),
         Column("status", "choice", "Throughout. Blank: optional if it has a fixed cost or an inactive level, else "
                "open.", choices=("open", "closed", "optional"), since=2),
+        cost("opening_cost", "Paid in each period in which it turns active.", since=2, rule=True),
+        cost("closing_cost", "Paid in each period in which it turns inactive.", since=2, rule=True),
+        flag("was_open", "Its state before the first period.", True, since=2, rule=True),
         Column("min_run", "whole", "A level is kept for at least this many periods; all keeps one throughout. "
                "Blank: 1 with Levels rows, else all.", least=1, unit="periods", words=("all",), since=2, rule=True),
         SCENARIO_TAG,

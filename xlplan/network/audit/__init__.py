@@ -12,6 +12,7 @@ from .added import audit_added
 from .customers import audit_customers
 from .ledger import Ledger
 from .limits import audit_limits
+from .openings import audit_openings
 from .platforms import audit_platforms
 from .supply import audit_production, audit_shipments
 
@@ -24,6 +25,7 @@ def audit(network: Network, plan: Plan) -> Ledger:
     audit_shipments(ledger, plan)
     audit_production(ledger, plan)
     audit_platforms(ledger, plan)
+    audit_openings(ledger)
     audit_customers(ledger, plan)
     audit_limits(ledger)
     audit_added(ledger, plan)
