@@ -16,9 +16,10 @@ from ..network.network import Change, Network
 from .causes import traced
 from .context import goods, when
 
-_SWITCHES = {  # the new value, and what is wrong with the old
+_SWITCHES: dict[str, tuple[str | float, str]] = {  # the new value, and what is wrong with the old
     "must_ship": ("no", "The {} cannot ship in every period."),
     "single_source": ("no", "The demand of {} cannot all come from one platform."),
+    "cover": (0, "The cover of {} cannot be kept."),
     "mode": ("up_to", "The whole batch of {} is too much."),
     "shortage": ("lost", "The demand of {} cannot all be met."),
 }
@@ -92,7 +93,8 @@ def _step(case: Case, change: Change, size: float, unit: float) -> Finding:
     else:
         size = rounded(size, unit, 9) if column in _EXACT else rounded_up(size, unit) or 0.01 * min(1, unit)
         new = rounded((old or 0) + size if change.way == "raise" else max(0, old - size), unit, 9)
-        message = f"The {title.lower()} of {_subject(row)} is too {'low' if change.way == 'raise' else 'high'}."
+        verb = "are" if column.endswith("hours") else "is"
+        message = f"The {title.lower()} of {_subject(row)} {verb} too {'low' if change.way == 'raise' else 'high'}."
     fix = replace(row.fix(column, new), from_solve=True)
     cell = reference(fix.edits[-1].sheet, fix.edits[-1].cell)
     cell += "" if row.position(column) else f" (under a new {title} header)"
@@ -119,6 +121,8 @@ def _subject(row: Row) -> str:
     sheet = row.table.spec.name
     if sheet == "Arcs":
         return f"the arc from {row['from']} to {row['to']}"
+    if sheet == "Lines":
+        return f"line {row['line']} at {row['platform']}"
     if sheet == "Levels":
         return f"{row['platform']} at level {row['level']}"
     name = row[row.table.spec.columns[0].name]

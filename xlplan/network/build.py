@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import replace
 from itertools import compress, count, repeat
 from typing import Any
 
@@ -86,6 +87,17 @@ def tariff_of(row: Row, curves: dict[str, tuple[net.Step, ...]]) -> net.Tariff:
     )
 
 
+def line_key(row: Row) -> tuple[str, str]:
+    """Of a row of Production or Lines."""
+    return row["platform"], (row["line"] or "").casefold()
+
+
+def _line(row: Row) -> net.ProductionLine:
+    return net.ProductionLine(
+        row["line"], limit(row["hours"]), row["overtime_hours"] or 0, row["overtime_cost"] or 0, row.key
+    )
+
+
 def _coordinates(row: Row) -> tuple[float, float] | None:
     return None if None in (row["latitude"], row["longitude"]) else (row["latitude"], row["longitude"])
 
@@ -101,7 +113,10 @@ class Builder:
         self.case = case
         self.periods = list(dict.fromkeys(case["Periods"]["period"])) or [_first_name(case, "period", ONLY_PERIOD)]
         self.numbers = {label: number for number, label in enumerate(self.periods)}
-        self.products = {row["product"]: product_of(row["product"], row) for row in case["Products"]}
+        self.products = {
+            row["product"]: replace(product_of(row["product"], row), price=row["price"], source=row.key)
+            for row in case["Products"]
+        }
         if not self.products:
             name = _first_name(case, "product", ONLY_PRODUCT)
             self.products[name] = product_of(name, {c.name: c.default for c in case["Products"].spec.columns})
@@ -226,14 +241,20 @@ class Builder:
     def _runs(self) -> Iterator[net.Run]:
         table = self.case["Production"]
         products: dict[tuple[int, int], list[str]] = defaultdict(list)
-        for (_, product, period), indexes in self.winners(table, table["platform"]).items():
+        lines = {(*line_key(row), period): _line(row) for period, row in self._by_period(self.case["Lines"], line_key)}
+        for (_, product, period), indexes in self.winners(table, map(line_key, table)).items():
             for index in indexes:
                 products[index, period].append(product)
         for (index, period), names in sorted(products.items()):
             row = Row(table, index)
             mode = "up_to" if row["quantity"] is None else row["mode"]
             costs = row["unit_cost"] or 0, row["setup_cost"] or 0
-            yield net.Run(row["platform"], period, tuple(names), mode, limit(row["quantity"]), *costs, row.key)
+            run = net.Run(row["platform"], period, tuple(names), mode, limit(row["quantity"]), *costs, row.key)
+            if line := lines.get((*line_key(row), period)):
+                run = replace(
+                    run, line=line, hours_per_pallet=row["hours_per_pallet"], setup_hours=row["setup_hours"] or 0
+                )
+            yield run
 
     def _orders(self) -> Iterator[net.Order]:
         table = self.case["Demand"]

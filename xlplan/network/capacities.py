@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ..data.schema import STORAGE_TYPES
 from .audit import Ledger
 from .audit.limits import achieved, headroom
-from .network import ARC, LIMIT, NO_LIMIT, RUN, STOCK
+from .network import ARC, LIMIT, LINE, NO_LIMIT, OVERTIME, RUN, STOCK
 from .plan import Plan
 
 # Platform, period, and resource or storage type's number; or ARC, RUN, STOCK or LIMIT, and what it is of.
@@ -31,7 +31,7 @@ class Capacity(NamedTuple):
 
 def full_capacities(ledger: Ledger, plan: Plan) -> list[Capacity]:
     """Those that are full or exceeded."""
-    kinds = _levels(ledger), _arcs(ledger, plan), _runs(ledger, plan), _stocks(ledger), _limits(ledger)
+    kinds = _levels(ledger), _arcs(ledger, plan), _runs(ledger, plan), _lines(ledger), _stocks(ledger), _limits(ledger)
     return [capacity for kind in kinds for capacity in kind if capacity.room <= 0]
 
 
@@ -66,6 +66,15 @@ def _runs(ledger: Ledger, plan: Plan) -> Iterator[Capacity]:
             full = ", ".join(name for name, fill in fills.items() if fill[2] <= 0)
             fill = max(fills.values())
             yield Capacity((RUN, index), RUN, run.platform, full, run.period, *fill, run.source, "quantity")
+
+
+def _lines(ledger: Ledger) -> Iterator[Capacity]:
+    for key, (line, used, _, overtime, rounding) in ledger.lines.items():
+        parts = [(LINE, "hours", line.hours, used - overtime if line.overtime_hours else used)]
+        parts += [(OVERTIME, "overtime_hours", line.overtime_hours, overtime)] * bool(line.overtime_hours)
+        for kind, column, size, hours in parts:
+            fill = size, ledger.tidy(hours), 0.0 if abs(size - hours) <= rounding else size - hours
+            yield Capacity((kind, *key), kind, f"{key[0]}, {line.name}", None, key[1], *fill, line.source, column)
 
 
 def _stocks(ledger: Ledger) -> Iterator[Capacity]:

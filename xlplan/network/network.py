@@ -22,6 +22,7 @@ TOKEN_SHIPMENT = 0.0001  # of the network's unit
 # What a limit may bound, besides the cost categories. The last two are the halves of shipping.
 CO2, FILL_RATE, SERVED_WITHIN, TRANSFERS, DELIVERIES = "co2", "fill_rate", "served_within", "transfers", "deliveries"
 ARC, RUN, STOCK, LIMIT = "arc", "run", "stock", "limit"  # the kinds of capacity, besides a level's
+LINE, OVERTIME = "line", "overtime"  # and those in hours
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class Product:
     size: float
     return_factor: float
     stacks: tuple[float, ...]  # by storage type
+    price: float | None = None
+    source: Hashable = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,6 +131,16 @@ class Departure(NamedTuple):
         return self.period + self.arc.lead_time
 
 
+class ProductionLine(NamedTuple):
+    """As it is in one period."""
+
+    name: str
+    hours: float
+    overtime_hours: float
+    overtime_cost: float
+    source: Hashable
+
+
 @dataclass(frozen=True, eq=False)
 class Run:
     """One Production row in one period. Its products share the set-up."""
@@ -140,6 +153,9 @@ class Run:
     unit_cost: float
     setup_cost: float
     source: Hashable
+    line: ProductionLine | None = None
+    hours_per_pallet: float = 1
+    setup_hours: float = 0
 
 
 class StockRule(NamedTuple):
@@ -266,6 +282,21 @@ class Network:
         rule = self.rule(place, product, period)
         ends = self.ends(place, product) if period == len(self.periods) - 1 else _NO_ENDS
         return max(rule.minimum, ends.minimum), min(rule.maximum, ends.maximum) if rule.keeps else 0.0
+
+    def stock_covers(self) -> dict[tuple[str, str, int], float]:
+        """By platform, product and period, where there is one."""
+        rules = self.stock_rules.items() if any(self.cells.get(("Stock", "cover"), ())) else ()
+        covers = ((key, self.cell(rule.source, "cover")) for key, rule in rules if key[0] in self.platforms)
+        return {key: cover for key, cover in covers if cover}
+
+    @property
+    def has_prices(self) -> bool:
+        prices = [product.price for product in self.products.values()], self.cells.get(("Demand", "price"), ())
+        return any(price is not None for own in prices for price in own)
+
+    def price(self, order: Order) -> float | None:
+        own = self.cell(order.source, "price")
+        return self.products[order.product].price if own is None else float(own)
 
     def demand(self, period: int | None = None) -> float:
         """Of all customers and products, in one period or in all."""

@@ -9,7 +9,7 @@ from ..data.cells import address
 from ..data.tables import Case
 from ..network.audit.limits import achieved, headroom
 from ..network.capacities import ARC, LIMIT, RUN, STOCK, Capacity, Key
-from ..network.network import CO2, Limit
+from ..network.network import CO2, LINE, OVERTIME, Limit
 from .figures import STORAGE_NAMES, Figures
 from .sheet import Cell, Field, Line, Link, Table
 
@@ -20,6 +20,8 @@ _KINDS = {
     "container": ("Container loading", "containers"),
     ARC: ("Arc load", ""),
     RUN: ("Production", ""),
+    LINE: ("Line", "hours"),
+    OVERTIME: ("Overtime", "hours"),
     STOCK: ("Maximum stock", ""),
 }
 _MOST_LINKS = 1000  # Excel allows only so many on a sheet

@@ -110,6 +110,12 @@ def _alone(network: Network, platform: Platform, runs: list[int], flows: list[Fl
     )
 
 
+def _overworked(run: net.Run, penalty: float) -> net.Run:
+    if not (line := run.line):
+        return run
+    return replace(run, line=line._replace(overtime_hours=NO_LIMIT, overtime_cost=line.overtime_cost or penalty))
+
+
 def _ever_easier(network: Network) -> Iterator[Network]:
     """Rules give way one kind at a time, and only if no plan keeps them. The last network always has a plan."""
     yield network
@@ -123,6 +129,11 @@ def _ever_easier(network: Network) -> Iterator[Network]:
         rules = {key: rule._replace(**gone) for key, rule in network.stock_rules.items()}
         ends = {key: end._replace(**gone) for key, end in network.stock_ends.items()}
         yield (network := replace(network, stock_rules=rules, stock_ends=ends))
+    if network.stock_covers():
+        cells = {key: own for key, own in network.cells.items() if key != ("Stock", "cover")}
+        yield (network := replace(network, cells=cells))
+    if any(run.line for run in network.runs):  # hours beyond a line's go at a penalty, and the audit reports them
+        yield (network := replace(network, runs=[_overworked(run, penalty) for run in network.runs]))
     # Goods were sent that the data does not have. They are missed as late as can be, as the audit counts them.
     missing = {
         (_AWAY, product, period): net.StockRule(False, 0, NO_LIMIT, 0, penalty * (3 - period / len(network.periods)))
@@ -130,7 +141,8 @@ def _ever_easier(network: Network) -> Iterator[Network]:
         for period in range(len(network.periods))
     }
     customers = {_AWAY: replace(network.customers[_AWAY], shortage="lost")}
-    yield (network := replace(network, customers=customers, stock_rules=network.stock_rules | missing))
+    runs = [replace(run, line=None) for run in network.runs]  # no goods go missing to save the penalty on hours
+    yield (network := replace(network, customers=customers, runs=runs, stock_rules=network.stock_rules | missing))
     offers = [[level for level in offer if level.active] or offer for offer in platform.levels]
     levels = [[replace(level, active=True, positions=None) for level in offer] for offer in offers]
     yield replace(network, platforms={name: platform.offering(levels)}, whole_units=False)

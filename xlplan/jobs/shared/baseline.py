@@ -24,7 +24,7 @@ from ...result import Result
 from ...scenarios.baseline import read_baseline
 from ...scenarios.task import Completion
 
-_LISTED_AS_OVERRUNS = ("capacity", "arc-maximum", "stock-maximum")
+_LISTED_AS_OVERRUNS = ("capacity", "arc-maximum", "stock-maximum", "line-hours")
 _OWN_GUESS = ("storage-placed",)  # the baseline does not say where pallets stood
 _NOT_LIKE_FOR_LIKE = ("shortage", "backlog-left", "picking-demand", "keeps-no-stock", "balance")
 

@@ -25,7 +25,7 @@ def pricing_time(job: Solving, network: Network) -> float:
         network.limits
         or any(platform.levels for platform in network.platforms.values())
         or any(arc.max_quantity < NO_LIMIT for arc, _ in network.departures)
-        or any(run.mode == "up_to" and run.quantity < NO_LIMIT for run in network.runs)
+        or any(run.line or (run.mode == "up_to" and run.quantity < NO_LIMIT) for run in network.runs)
     )
     if not (limited and job.time_limit and job.request.writes and _is_small(network)):
         return 0.0

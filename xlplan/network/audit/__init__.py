@@ -14,6 +14,7 @@ from .ledger import Ledger
 from .limits import audit_limits
 from .openings import audit_openings
 from .platforms import audit_platforms
+from .stock_cover import audit_cover
 from .supply import audit_production, audit_shipments
 
 __all__ = ["Ledger", "audit"]
@@ -26,6 +27,7 @@ def audit(network: Network, plan: Plan) -> Ledger:
     audit_production(ledger, plan)
     audit_platforms(ledger, plan)
     audit_openings(ledger)
+    audit_cover(ledger)
     audit_customers(ledger, plan)
     audit_limits(ledger)
     audit_added(ledger, plan)

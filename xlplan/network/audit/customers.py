@@ -29,18 +29,24 @@ class _Account:
     arrived: _ByChannel = field(default_factory=_by_channel)  # under ANY_SOURCE: there without an arc
     short: _ByChannel = field(default_factory=_by_channel)
     reserved: _ByChannel = field(default_factory=_by_channel)
+    prices: dict[tuple[int, str], list[tuple[float, float]]] = field(default_factory=dict)  # with their pallets
 
 
 def audit_customers(ledger: Ledger, plan: Plan) -> None:
     network = ledger.network
     accounts: dict[tuple[str, str, str], _Account] = defaultdict(_Account)
     classes: set[tuple[str, int, OrderType]] = set()
-    for customer, product, period, palletization, kind, pallets, _ in network.orders:
+    priced = network.has_prices
+    for order in network.orders:
+        customer, product, period, palletization, kind, pallets, _ = order
         channel = ANY_SOURCE
         if kind:
             classes.add(key := (customer, period, kind))
             channel = kind.main_platform if key in plan.direct else DEPOTS
         accounts[customer, product, palletization].demand[period][channel] += pallets
+        if priced:
+            prices = accounts[customer, product, palletization].prices
+            prices.setdefault((period, channel), []).append((network.price(order) or 0, pallets))
     suppliers: dict[str, set[str]] = defaultdict(set)
     channels = {name: name if platform.is_plant else DEPOTS for name, platform in network.platforms.items()}
     for origin, place, _, _, arrival, product, palletization, pallets, _, _ in ledger.flows:
@@ -97,10 +103,24 @@ def _audit_account(ledger: Ledger, customer: str, product: str, palletization: s
             if short:
                 missed = sum(short.values())
                 cost = network.rule(customer, product, period).shortage_cost * missed
+                if account.prices and policy != "backlog":
+                    forgone = sum(_forgone(account.prices.get((period, c), []), n) for c, n in short.items())
+                    key = customer, product, period
+                    ledger.lost_revenue[key] = ledger.lost_revenue.get(key, 0.0) + forgone
+                    cost += forgone
                 ledger.charge("backlog" if policy == "backlog" else "lost_sales", customer, period, cost)
             if before := ledger.service.get((customer, product, period)):
                 wanted, missed, cost = before.demand + wanted, before.short + missed, before.cost + cost
             ledger.service[customer, product, period] = Service(wanted, missed, cost)
+
+
+def _forgone(orders: list[tuple[float, float]], lost: float) -> float:
+    """Of orders that the same goods could serve, the cheapest are lost first."""
+    revenue = 0.0
+    for price, pallets in sorted(orders):
+        revenue += price * min(pallets, lost)
+        lost = max(0.0, lost - pallets)
+    return revenue
 
 
 def _audit_sources(

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ...magnitudes import decimals, rounded
-from ..network import Level, Network, OrderType
+from ..network import Level, Network, OrderType, ProductionLine
 
 CATEGORIES = (
     "shipping",
@@ -51,7 +51,7 @@ class Batch(NamedTuple):
     product: str
     period: int
     quantity: float
-    cost: float  # with its share of the set-up
+    cost: float  # with its share of the set-up and of overtime
 
 
 class Usage(NamedTuple):
@@ -61,6 +61,16 @@ class Usage(NamedTuple):
     capacity: float
     overflow_cost: float = 0.0
     over: float = 0.0  # 0 if it is within the solver's rounding
+
+
+class LineUse(NamedTuple):
+    """In hours."""
+
+    line: ProductionLine
+    used: float  # with set-ups and overtime
+    set_ups: float
+    overtime: float
+    rounding: float  # a difference this small is the solver's
 
 
 class Service(NamedTuple):
@@ -81,6 +91,8 @@ class Ledger:
     levels: dict[tuple[str, int], Level] = field(default_factory=dict)
     usage: dict[tuple[str, int, str], Usage] = field(default_factory=dict)  # platform, period, resource or type
     service: dict[tuple[str, str, int], Service] = field(default_factory=dict)  # customer, product, period
+    lines: dict[tuple[str, int, str], LineUse] = field(default_factory=dict)  # platform, period, line
+    lost_revenue: dict[tuple[str, str, int], float] = field(default_factory=dict)  # as `service`; part of its cost
     direct: set[tuple[str, int, OrderType]] = field(default_factory=set)
 
     @property

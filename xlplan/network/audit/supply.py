@@ -10,6 +10,7 @@ from ..network import FULL, PICKING
 from ..plan import Plan
 from ..tariffs import shipment_costs, started, vehicles
 from .ledger import Batch, Flow, Ledger
+from .lines import audit_lines
 
 
 def _check_quantity(ledger: Ledger, where: str, period: int, pallets: float) -> None:
@@ -56,6 +57,7 @@ def audit_shipments(ledger: Ledger, plan: Plan) -> None:
 
 
 def audit_production(ledger: Ledger, plan: Plan) -> None:
+    overtime = audit_lines(ledger, plan)
     offered: set[tuple[int, str]] = set()
     for index, run in enumerate(ledger.network.runs):
         made = {product: plan.made.get((index, product), 0.0) for product in run.products}
@@ -69,7 +71,7 @@ def audit_production(ledger: Ledger, plan: Plan) -> None:
                 what = f"{pallets:g} of {product} is not {run.mode} {run.quantity:g}"
                 ledger.breach("production", run.platform, run.period, what)
             if pallets > 0 and total > 0:
-                cost = pallets * (run.unit_cost + run.setup_cost / total)
+                cost = pallets * (run.unit_cost + (run.setup_cost + overtime.get(index, 0)) / total)
                 ledger.batches.append(Batch(run.platform, product, run.period, pallets, cost))
         ledger.charge("production", run.platform, run.period, run.unit_cost * total)
         ledger.charge("setup", run.platform, run.period, run.setup_cost if total > 0 else 0)

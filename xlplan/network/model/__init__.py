@@ -25,6 +25,7 @@ def state_model(network: Network, **options: Any) -> Model:
     """The keywords are those of `Options`."""
     arrays, families = NetworkArrays(network), [family for family in FAMILIES if family.applies_to(network)]
     surplus = sum((np.asarray(f.surplus(arrays)) for f in families if f.surplus), np.zeros(len(network.products)))
+    surplus = surplus + sum(f.knock_on(arrays, surplus) for f in families if f.knock_on)
     model = Model(arrays, Options(**options), surplus)
     for family in families:
         # A strengthening rests on the data as it stands.

@@ -26,7 +26,7 @@ class Bounds:
         """
         self._arrays = a = arrays
         count, self._loose = a.platform_count, loose
-        self.reach = _reach(a)  # by platform and place: whether goods can get there
+        self.reach = reach_of(a)  # by platform and place: whether goods can get there
         below, above = self.reach.astype(float), self.reach[:, :count].T.astype(float)
         self.load_limit = a.by_departure(lambda arc: NO_LIMIT if loose else _load_limit(arc))
         self.stock_limit = np.where(a.keeps, NO_LIMIT, 0.0) if loose else a.most_stock
@@ -37,7 +37,7 @@ class Bounds:
         supply, forced = self._supply()
         # The pallets that hold up a minimum can stay put, so only its rises need new ones.
         floors = np.diff(self.rounded(a.least_stock), axis=1, prepend=0).clip(0).sum(axis=1)
-        loads = self.rounded(a.by_departure(lambda arc: max([a.network.least_load(arc), *_discounts(arc)])))
+        loads = self.rounded(least_loads(a))
         self._loads = np.zeros((count, a.shape[0]))  # by origin and destination
         np.add.at(self._loads, (a.origins, a.destinations), loads)
         propped = forced.any() or floors.any() or loads.any() or surplus.any()
@@ -122,7 +122,12 @@ class Bounds:
         return np.where(left > 1e-9 * a.network.unit, left * (1 + 1e-9), 0.0)
 
 
-def _reach(arrays: NetworkArrays) -> Mask:
+def least_loads(arrays: NetworkArrays) -> Floats:
+    """By departure: the most that it may have to carry for a minimum or a discount."""
+    return arrays.by_departure(lambda arc: max([arrays.network.least_load(arc), *_discounts(arc)]))
+
+
+def reach_of(arrays: NetworkArrays) -> Mask:
     count = arrays.platform_count
     reach = np.eye(count, arrays.shape[0], dtype=np.float32)
     reach[arrays.origins, arrays.destinations] = 1

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
+from ...solver import Floats
 from ..network import Network
 from .arrays import NetworkArrays
 from .model import Model
@@ -31,6 +32,8 @@ class Family:
     always: bool = False  # else it is stated only where it has a use, so no method can overlook it
     # By product: the most pallets that its rules can force a plan to make or move beyond demand. See `Bounds`.
     surplus: Callable[[NetworkArrays], ArrayLike] | None = None
+    # The same, for a rule that calls for more with each pallet moved. It is given the other families' surplus.
+    knock_on: Callable[[NetworkArrays, Floats], Floats] | None = None
     strengthens: bool = False  # it cuts off no cheapest plan, so a method may leave it out
 
     @property

@@ -55,7 +55,8 @@ def _measured(model: Model, number: int, limit: Limit) -> _Terms:
         return flows.columns, by_tonne[flows.departures] * a.weight[flows.products], a.leaves[flows.departures]
     if not limit.is_floor:
         return _spent(model, limit.measure)
-    lost, _, lost_periods = _spent(model, "lost_sales")
+    losing = (model.short >= 0) & a.loses[model.lines.customer]
+    lost, lost_periods = model.short[losing], model.lines.period[losing]
     if limit.distance is None:
         columns, weights, periods = _late(model, number, limit)
     else:

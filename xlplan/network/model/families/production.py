@@ -7,14 +7,14 @@ from collections.abc import Hashable, Iterator
 import numpy as np
 
 from ....solver import NOWHERE, Floats, Indexes, Mask
-from ...network import NO_LIMIT, RUN, Network
+from ...network import NO_LIMIT, RUN, Network, Run
 from ..blocks import Give, Kind, Labels, at
 from ..family import Family, Use
 from ..model import Model
 from ..records import Batches
 
 OUTPUT_LIMITS, FIXED_OUTPUT, BATCHES = "production capacities", "fixed production", "all-or-nothing production"
-SET_UPS = "set-up costs"
+SET_UPS, SET_UP_HOURS = "set-up costs", "set-up hours"
 
 
 def state_production(model: Model) -> None:
@@ -71,15 +71,30 @@ def _state_elastic_batches(
 def state_set_ups(model: Model) -> None:
     """A run that makes anything pays its set-up once, for all its products.
 
-    set_up(r): binary, at the set-up cost
+    set_up(r): binary, at the set-up cost; also for a run whose set-up takes only hours
     set_up_link(r, k): made ≤ M × set_up
     """
     costs, batches = model.arrays.by_run(lambda run: run.setup_cost), model.batches
-    model.set_ups = model.columns("set_up", at(run=np.arange(len(costs))), costs > 0, costs, "setup", Kind.CHARGE)
+    labels, timed = at(run=np.arange(len(costs))), model.arrays.by_run(_takes_hours) > 0
+    charges = model.columns("set_up", labels, (costs > 0) & ~timed, costs, "setup", Kind.CHARGE)
+    # Rounding up one that takes hours may overload its line, so it is no mere charge.
+    model.set_ups = np.maximum(charges, model.columns("set_up", labels, timed, costs, "setup", Kind.CHOICE))
+    most = batches.most if model.loose else np.minimum(batches.most, model.arrays.by_run(_line_output)[batches.runs])
     tied = (model.set_ups[batches.runs] >= 0) & (batches.columns >= 0)
     rows = model.rows("set_up_link", at(run=batches.runs, product=batches.products), upper=0, where=tied)
     model.put(rows, batches.columns, batches.pallets)
-    model.put(rows, model.set_ups[batches.runs], -batches.most)
+    model.put(rows, model.set_ups[batches.runs], -most)
+
+
+def _takes_hours(run: Run) -> bool:
+    return bool(run.setup_hours and run.line and run.line.hours < NO_LIMIT)
+
+
+def _line_output(run: Run) -> float:
+    """The most that its line could make of it."""
+    if not (run.line and run.hours_per_pallet):
+        return NO_LIMIT
+    return max(0, run.line.hours + run.line.overtime_hours - run.setup_hours) / run.hours_per_pallet
 
 
 def _modes(network: Network) -> Iterator[Use]:
@@ -91,7 +106,11 @@ def _modes(network: Network) -> Iterator[Use]:
 
 
 def _set_ups(network: Network) -> Iterator[Use]:
-    return (Use(SET_UPS, run.source, "setup_cost") for run in network.runs if run.setup_cost)
+    for run in network.runs:
+        if run.setup_cost:
+            yield Use(SET_UPS, run.source, "setup_cost")
+        if _takes_hours(run):
+            yield Use(SET_UP_HOURS, run.source, "setup_hours")
 
 
 FAMILIES = (Family("Production", state_production, _modes, always=True), Family("Set-ups", state_set_ups, _set_ups))

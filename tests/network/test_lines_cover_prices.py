@@ -1,0 +1,86 @@
+"""Production lines, stock cover and prices, against hand calculations and far larger big-Ms."""
+
+import itertools
+import random
+
+import pytest
+
+from tests.support import solve
+from xlplan.network.model import bounds
+
+LINE = {
+    "products": "product,price; A,30; B,20",
+    "customers": "customer,shortage; C,lost",
+    "arcs": "from,to,unit_cost; P,C,1",
+    "demand": "customer,product,quantity; C,A,10; C,B,10",
+    "production": "platform,product,mode,line,hours_per_pallet,setup_hours; P,A,up_to,L,1,2; P,B,up_to,L,2,3",
+}
+
+
+@pytest.mark.parametrize(("hours", "extra", "rate"), list(itertools.product([1, 14, 20], [0, 6], [4, 12])))
+def test_a_line_against_every_whole_output(hours, extra, rate):
+    def cost(a, b):
+        used = a + 2 * b + 2 * (a > 0) + 3 * (b > 0)
+        return a + b + 30 * (10 - a) + 20 * (10 - b) + rate * max(0, used - hours) + 1e9 * (used > hours + extra)
+
+    solved = solve(**LINE, lines=f"platform,line,hours,overtime_hours,overtime_cost; P,L,{hours},{extra},{rate}")
+    assert solved.total == pytest.approx(min(cost(a, b / 2) for a in range(11) for b in range(21)))
+    assert solved.attempt.cost == pytest.approx(solved.total)
+
+
+def test_lines_add_up_and_a_dated_row_replaces_within_its_line():
+    solved = solve(
+        periods="period; 1; 2",
+        platforms="platform,kind,holding_cost; P,production,99",
+        arcs="from,to,unit_cost; P,C,0",
+        demand="customer,quantity; C,10",
+        production="platform,period,mode,unit_cost,line; P,,up_to,1,L; P,,up_to,5,M; P,2,up_to,2,l",
+        lines="platform,line,period,hours; P,L,,6; P,L,2,3; P,M,,50",
+    )
+    assert solved.total == pytest.approx(6 + 4 * 5 + 3 * 2 + 7 * 5)
+
+
+def test_cover_compounds_along_a_chain():
+    solved = solve(
+        platforms="platform,kind; P,production; D,distribution; E,distribution",
+        arcs="from,to,unit_cost; P,D,1; D,E,1; E,C,1",
+        demand="customer,quantity; C,10",
+        production="platform,mode,unit_cost,setup_cost; P,up_to,1,7",
+        stock="location,cover; P,1; D,0.5; E,2",
+    )
+    assert solved.total == pytest.approx(10 + 30 + 45 + 90 + 7)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_larger_big_ms_find_no_cheaper_cover(seed, monkeypatch):
+    rng = random.Random(seed)
+    pick, covers = rng.choice, rng.choice([[0, 0.3, 1], [0, 0.5, 2.5]])
+    lanes = ["P,D", "D,E", "E,C", *rng.sample(["E,D", "D,C", "P,E"], 2)]
+    sheets = {
+        "settings": f"setting,value; whole_units,{pick(['no', 'no', 'yes'])}",
+        "periods": "period; 1; 2; 3",
+        "platforms": "platform,kind,holding_cost; P,production,1; "
+        + "; ".join(f"{name},distribution,{pick([0, 30])}" for name in "DE"),
+        "customers": f"customer,shortage,shortage_cost; C,{pick(['forbid', 'backlog', 'lost'])},90",
+        "arcs": "from,to,unit_cost,fixed_cost,min_quantity; "
+        + "; ".join(f"{lane},{pick([0, 2])},{pick([0, 40])},{pick([0, 0, 0, 9])}" for lane in lanes if lane != "E,C")
+        + "; E,C,1",
+        "demand": f"customer,period,quantity; C,1,3; C,2,{pick([0, 20])}; C,3,{pick([0, 7])}",
+        "production": "platform,mode,unit_cost,setup_cost; P,up_to,1,20",
+        "stock": "location,period,cover; " + "; ".join(f"{p},{t},{pick(covers)}" for p in "PDE" for t in "123"),
+    }
+    tight, usual = solve(**sheets), bounds.Bounds.__init__
+    monkeypatch.setattr(bounds.Bounds, "__init__", lambda me, a, more, *rest: usual(me, a, more + 2000, *rest))
+    assert tight.total == pytest.approx(solve(**sheets).total)
+
+
+def test_the_cheapest_orders_are_lost_first():
+    solved = solve(
+        products="product,price; A,50",
+        customers="customer,shortage,shortage_cost; C,lost,1",
+        arcs="from,to,unit_cost; P,C,20",
+        demand="customer,product,quantity,main_platform,tonnage,price; C,A,4,P,1,10; C,A,5,P,2,30; C,A,6,P,3,",
+        production="platform,mode,quantity; P,up_to,8",
+    )
+    assert solved.costs == pytest.approx({"shipping": 160, "lost_sales": 4 * 11 + 3 * 31})
+    assert solved.attempt.cost == pytest.approx(solved.total)

@@ -1,0 +1,90 @@
+"""Stock that covers what a platform sends next."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+
+import numpy as np
+
+from ....solver import Floats, Mask
+from ...network import Network
+from ..arrays import NetworkArrays
+from ..blocks import Give
+from ..bounds import least_loads, reach_of
+from ..family import Family, Use
+from ..model import Model
+
+COVER = "stock cover"
+
+
+def state_cover(model: Model) -> None:
+    """A platform holds stock in proportion to what it sends in the next period; in the last, in that one.
+
+    stock_cover(p, t, k): stock[t] ≥ cover × the pallets sent in t+1
+    """
+    a, flows, cover = model.arrays, model.flows, _cover(model.arrays)
+    origins, leaves = a.origins[flows.departures], a.leaves[flows.departures]
+    last = a.period_count - 1
+    following = np.minimum(np.arange(a.period_count) + 1, last)
+    most = cover * a.by_place(origins, leaves, flows.products, flows.most)[: a.platform_count, following]
+
+    def source(*labels: int) -> Hashable:
+        return model.network.rule(*a.named(*labels)).source
+
+    # A smaller cover would multiply two unknowns, so the diagnosis can only switch it off.
+    give = Give("switch", "cover", source, -most)
+    rows = model.rows("stock_cover", a.grid(a.platform_count), 0, where=most > 0, gives=[give])
+    model.put(rows, model.platform_stock)
+    for counted, back in ((leaves > 0, 1), (leaves == last, 0)):
+        where = origins[counted], leaves[counted] - back, flows.products[counted]
+        model.put(rows[where], flows.columns[counted], -cover[where])
+
+
+def _cover(a: NetworkArrays) -> Floats:
+    """By platform, period and product."""
+    cover = np.zeros((a.platform_count, *a.shape[1:]))
+    for (place, product, period), figure in a.network.stock_covers().items():
+        cover[a.places[place], period, a.products[product]] = figure
+    return cover
+
+
+def _surplus(a: NetworkArrays, others: Floats) -> Floats:
+    """Each pallet sent calls for `cover` more, which call for more in turn at each platform that they come through.
+
+    A cover of at most 1 can be the very pallets that are sent next, so only the last period's leaves any over.
+    """
+    cover, orders, (runs, products) = _cover(a), a.orders, a.batches
+    whole, count = a.network.whole_units, a.shape[2]
+    lasting = (cover > 1).any(axis=(0, 1)) | whole  # by product: any period's cover may be left over
+    sent_last = (orders.period == a.period_count - 1) | a.waits[orders.customer]
+    pallets = np.ceil(orders.pallets) if whole else orders.pallets
+    sent = others + np.bincount(orders.product, pallets * (sent_last | lasting[orders.product]), count)
+    forced = a.by_run(lambda run: 0 if run.mode == "up_to" else run.quantity)
+    floors = np.diff(np.ceil(a.least_stock) if whole else a.least_stock, axis=1, prepend=0).clip(0)
+    sent += np.bincount(products, forced[runs], count) + (a.given + floors).sum(axis=(0, 1))
+    sent += np.ceil(least_loads(a)).sum() if whole else least_loads(a).sum()
+    rounding = whole * (cover > 0).sum(axis=(0, 1))
+    rates = np.where(lasting, cover.max(axis=1), cover[:, -1])
+    growth = _growth(reach_of(a)[:, : a.platform_count], rates)
+    surplus = (sent + rounding) * (growth - 1) + rounding
+    return np.asarray(np.ceil(surplus) if whole else surplus)
+
+
+def _growth(reach: Mask, rates: Floats) -> Floats:
+    """By product: the most pallets that one delivered can call for, along the worst chain of platforms."""
+    loop = reach & reach.T
+    below = reach & ~loop
+    # Cover may pass a platform again if it comes round a loop, or if it is left over and sent on down the chain.
+    again = (loop.sum(axis=1) > 1)[:, None] | (below.T.astype(float) @ (rates > 1) > 0)
+    own = np.exp(loop @ (np.log1p(rates) * (1 + again)))
+    growth = np.ones(rates.shape)
+    for platform in np.argsort(reach.sum(axis=0)):  # those upstream come first
+        growth[platform] = own[platform] * growth[below[:, platform]].max(axis=0, initial=1)
+    return np.asarray(growth.max(axis=0))
+
+
+def _uses(network: Network) -> Iterator[Use]:
+    return (Use(COVER, network.rule(*key).source, "cover") for key in network.stock_covers())
+
+
+FAMILIES = (Family("Stock cover", state_cover, _uses, knock_on=_surplus),)
