@@ -11,7 +11,7 @@ from ...data.schema.replenishment import STANDARD
 from ...network.model import Model, state_model
 from ...network.network import Network
 from ...network.plan import Plan
-from ...network.reach import closure
+from ...network.reach import Reach, closure
 from .stock_points import free_sources
 from .tuning import PathTuning
 
@@ -35,6 +35,13 @@ class Part:
 
 def split(network: Network) -> list[Part]:
     """Along what the model's rows tie together. A free source belongs to each part that it serves."""
+    whole = Part(network, list(range(len(network.departures))), list(range(len(network.runs))))
+    reach = Reach(network)
+    if len(network.products) == 1 and any(
+        len(reach.downstream[name]) == len(reach.downstream)
+        for name in network.platforms.keys() - free_sources(network)
+    ):
+        return [whole]  # its arcs alone tie everything, so the model need not be stated
     model = state_model(network, formulation=STANDARD, flow_bounds=False)
     free, neighbours, joined = _ties(model)
     group: dict[str, int] = {}
@@ -48,7 +55,6 @@ def split(network: Network) -> list[Part]:
     for place in (*network.platforms, *network.customers):
         if place not in free:
             places[group.get(place, 0)].add(place)
-    whole = Part(network, list(range(len(network.departures))), list(range(len(network.runs))))
     parts = [_part(whole, own, list(network.products)) for own in places] if count > 1 else [whole]
     products, bundles = list(network.products), min(len(network.products), PathTuning.max_parts // len(parts))
     return [

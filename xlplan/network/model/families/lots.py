@@ -53,9 +53,10 @@ def state_lots(model: Model) -> None:
     lot_balance(l, p, t): shares in = shares out
     share_link(l, link): share ≤ the sum of in_range, or trucks, or set_up
     shares(link): the sum of lot × share ≤ the link's pallets
-    owed(l): pallets of lots that are due by then and arrive later
-    owed_balance(l): owed[t] = owed[t-1] + the late shares that fall due - those that arrive
-    late_lots(l): owed ≤ backlog
+    waiting(l, late): pallets of lots that are due by then and arrive later, or have arrived and are due later
+    waiting_balance(l, late): waiting[t] = waiting[t-1] + the shares that begin to wait - those that stop
+    late_lots(l): waiting ≤ backlog
+    early_lots(l): waiting = kept, where the lots are all that moves
     """
     formulation, network = model.options.formulation, model.network
     if formulation == STANDARD or not (charged := _charged(model)).any():
@@ -184,26 +185,50 @@ def _trace(model: Model, lots: _Lots, exactly: bool) -> None:
     rows = model.rows("shares", each, 0 if exactly else -np.inf, links.sizes * given, used | exactly)
     model.put(rows[link], shares, pallets[lot])
     model.put(rows, links.columns, -links.sizes)
-    _state_late_lots(model, lots.lines[lot[arrives]], (period - due[lot])[arrives], shares[arrives])
-
-
-def _state_late_lots(model: Model, line: Indexes, delay: Indexes, shares: Indexes) -> None:
-    """Late goods must show as backlog, or early and late lots would cancel each other's costs."""
-    lines, late = model.lines, delay > 0
-    line, delay, shares = line[late], delay[late], shares[late]
-    own = np.isin(np.arange(len(lines.period)) - lines.period, line - lines.period[line]) & (model.short >= 0)
-    # A running total keeps the rows short.
-    owed = model.columns(
-        "owed", lines.labels, np.where(own, np.inf, 0), kind=Kind.AMOUNT, lower=np.where(own, -np.inf, 0)
+    line, delay = lots.lines[lot[arrives]], (period - due[lot])[arrives]
+    _state_waits(
+        model,
+        "late_lots",
+        np.where(a.waits[lines.customer], model.short, NOWHERE),
+        line,
+        delay,
+        shares[arrives],
+        exactly,
     )
-    rows = model.equations("owed_balance", lines.labels, where=own)
-    model.put(rows, owed, -1)
-    model.put(rows[1:], owed[:-1])
-    model.put(rows[line], shares, lines.usual[line])
-    model.put(rows[line + delay], shares, -lines.usual[line])
-    rows = model.rows("late_lots", lines.labels, upper=0, where=own)
-    model.put(rows, owed)
-    model.put(rows, model.short, -1)
+    if exactly:
+        _state_waits(model, "early_lots", model.kept, line, -delay, shares[arrives], exactly)
+        # The balances and these bounds now follow from the lots. Without them, presolve substitutes the columns out.
+        problem, implied = model.problem, np.r_[model.balances[model.balances >= 0], model.line_rows]
+        problem.row_lower[implied], problem.row_upper[implied] = -np.inf, np.inf
+        sums = links.columns[links.origins >= 0]
+        problem.lower[sums], problem.upper[sums] = -np.inf, np.inf
+        problem.upper[model.platform_stock[:, -1][model.platform_stock[:, -1] >= 0]] = 0
+
+
+def _state_waits(
+    model: Model, name: str, columns: Indexes, line: Indexes, waits: Indexes, shares: Indexes, exactly: bool
+) -> None:
+    """Ties the shares that wait for some periods to the customer's backlog, or to its stock.
+
+    Late goods must show as backlog, or early and late lots would cancel each other's costs.
+    """
+    lines, late = model.lines, name == "late_lots"
+    line, waits, shares = line[waits > 0], waits[waits > 0], shares[waits > 0]
+    own = np.isin(np.arange(len(lines.period)) - lines.period, line - lines.period[line]) | (exactly & (columns >= 0))
+    labels, free = lines.labels | at(late=late), np.where(own, np.inf, 0)
+    # A running total keeps the rows short.
+    totals = model.columns("waiting", labels, free, kind=Kind.AMOUNT, lower=-free)
+    rows = model.equations("waiting_balance", labels, where=own)
+    model.put(rows, totals, -1)
+    model.put(rows[1:], totals[:-1], lines.period[1:] > 0)
+    first = line if late else line - waits
+    model.put(rows[first], shares, lines.usual[line])
+    model.put(rows[first + waits], shares, -lines.usual[line])
+    rows = model.rows(name, lines.labels, 0 if exactly else -np.inf, 0, own & (columns >= 0))
+    model.put(rows, totals)
+    model.put(rows, columns, -1)
+    if exactly:
+        model.problem.lower[columns[columns >= 0]], model.problem.upper[columns[columns >= 0]] = -np.inf, np.inf
 
 
 FAMILIES = (Family("Lots", state_lots, strengthens=True),)
