@@ -9,7 +9,7 @@ from ..data.schema import sheet_called
 from ..data.tables import Case
 from ..network.build import build_network
 from ..network.network import Network
-from . import capacity, hints, limits, options, product_data, ranges, routes, rows, values
+from . import capacity, cargo, hints, limits, options, product_data, ranges, routes, rows, values
 from .context import CheckContext
 
 _TABLE_RULES = (
@@ -40,6 +40,7 @@ _PLAN_RULES = (
 _NETWORK_RULES = (
     rows.missing_levels,
     values.stock_without_holding,
+    cargo.product_rows,
     product_data.missing_figures,
     routes.unserved_demand,
     routes.container_platforms,

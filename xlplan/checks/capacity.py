@@ -84,7 +84,7 @@ class _Room:
         intake = {name: self._intake(name) for name in network.customers}
         for arc, period in network.departures:
             taken = intake.get(arc.destination, NO_LIMIT)
-            self.outlets[arc.origin][period] += np.minimum(arc.max_quantity, taken)
+            self.outlets[arc.origin][period] += np.where(context.carried(arc), np.minimum(arc.max_quantity, taken), 0)
 
     def _intake(self, customer: str) -> Pallets:
         demand = self.context.demand.get(customer, np.zeros(self.context.shape))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..data.findings import amount
 from ..data.tables import Case, Row
-from ..network.network import Network
+from ..network.network import Arc, Network
 from ..network.reach import Reach
 
 Pallets = NDArray[np.float64]  # by period and product
@@ -24,6 +24,13 @@ class CheckContext:
         self.column = {product: column for column, product in enumerate(self.products)}
         self.shape = len(network.periods), len(self.products)
         self.noise = 1e-6 * network.unit  # a smaller difference between two sums of quantities is rounding
+        self._carried: dict[frozenset[str] | None, NDArray[np.bool_]] = {}
+
+    def carried(self, arc: Arc) -> NDArray[np.bool_]:
+        """By product."""
+        if arc.products not in self._carried:
+            self._carried[arc.products] = np.array([arc.carries(product) for product in self.products])
+        return self._carried[arc.products]
 
     def row(self, source: Hashable) -> Row:
         return self.case.row(source)
@@ -85,7 +92,7 @@ class CheckContext:
             improved = False
             for move in moves:
                 there = earliest[move.arc.destination]
-                sooner = (earliest[move.arc.origin] <= move.period) & (there > move.arrival)
+                sooner = (earliest[move.arc.origin] <= move.period) & (there > move.arrival) & self.carried(move.arc)
                 if sooner.any():
                     there[sooner], improved = move.arrival, True
         return earliest

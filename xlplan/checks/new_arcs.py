@@ -15,7 +15,7 @@ from .context import CheckContext
 
 _MOST_ARCS = 3
 _COSTS = ("unit_cost", "ton_cost", "truck_cost", "fixed_cost")
-_COPIED = ("truck_capacity", "whole_trucks", "curve", "return_factor", "lead_time")
+_COPIED = ("truck_capacity", "truck_tonnes", "whole_trucks", "curve", "return_factor", "lead_time")
 
 
 class ArcProposer:
@@ -76,6 +76,7 @@ def _unlike(customer: Customer, peer: Customer) -> tuple[bool, bool, float]:
 
 def _estimate(rows: list[Row], scale: float) -> dict[str, float | str]:
     """The first row sets the kind of tariff; the rows of that kind set its level."""
+    rows = [row for row in rows if row["product"] is None] or rows  # the new arc is for every product
     first = rows[0]
     values: dict[str, float | str] = {}
     for column in _COSTS:

@@ -18,9 +18,13 @@ def _needs(network: Network, arc: Arc) -> Iterator[tuple[str, str, str]]:
     tariff, by_sea = arc.tariff, network.by_sea(arc.destination)
     if tariff.ton_cost:
         yield "pallet_weight", "ton_cost", "charges by the tonne"
+    if tariff.truck_cost and tariff.truck_tonnes:
+        yield "pallet_weight", "truck_tonnes", "has a payload"
     if tariff.truck_cost and not tariff.truck_capacity:
-        column = "pallets_per_container" if by_sea else "pallets_per_truck"
-        yield column, "truck_cost", "charges by the vehicle and gives no truck capacity"
+        spaces = (product.per_container if by_sea else product.per_truck for product in network.products.values())
+        if not tariff.truck_tonnes or any(spaces):  # a case may count vehicles by weight alone
+            column = "pallets_per_container" if by_sea else "pallets_per_truck"
+            yield column, "truck_cost", "charges by the vehicle and gives no truck capacity"
     levels = (level for offer in network.platforms[arc.origin].levels for level in offer)
     if by_sea and any(lv.rates["container"] or lv.capacities["container"] < NO_LIMIT for lv in levels):
         yield "pallets_per_container", "to", "goes by sea from a platform that counts containers"
@@ -37,7 +41,7 @@ def missing_figures(context: CheckContext) -> Iterator[Finding]:
         return
     stocked = {place for place, _, _ in network.stock_rules}
     for arc in dict.fromkeys(arc for arc, _ in network.departures):
-        carried = context.earliest[arc.origin] < np.inf
+        carried = (context.earliest[arc.origin] < np.inf) & context.carried(arc)
         if not (network.place_rules[arc.destination].keeps or arc.destination in stocked):
             carried &= context.demand[arc.destination].any(axis=0) if arc.destination in context.demand else False
         for column, cause, why in _needs(network, arc):

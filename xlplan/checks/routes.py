@@ -34,7 +34,7 @@ class Deliveries:
         return np.zeros(self.context.shape, dtype=bool)
 
     def _loadable(self, move: Departure) -> Possible:
-        return self.context.earliest[move.arc.origin] <= move.period
+        return (self.context.earliest[move.arc.origin] <= move.period) & self.context.carried(move.arc)
 
     def to(self, customer: Customer) -> dict[tuple[str, str], list[list[bool]]]:
         """By palletization and channel."""
@@ -44,7 +44,7 @@ class Deliveries:
             origin = context.network.platforms[move.arc.origin]
             full = picking = self._loadable(move)
             if origin.is_plant and not customer.export:
-                picking = self.picked_at_plant[origin.name][move.period]
+                picking = self.picked_at_plant[origin.name][move.period] & context.carried(move.arc)
             for channel in (ANY_SOURCE, origin.name if origin.is_plant else DEPOTS):
                 can[FULL, channel][move.arrival] |= full
                 can[PICKING, channel][move.arrival] |= picking
@@ -123,6 +123,8 @@ def _explain(context: CheckContext, code: str, severity: str, orders: list[Order
     depots = [name for name in holders if not network.platforms[name].is_plant]
     depot = depots[0] if depots else "a distribution platform that can get the goods"
     senders = sorted(context.reach.senders[customer])
+    inbound = [arc for arc in network.arcs if arc.destination == customer]
+    carriers = {arc.origin for arc in inbound if arc.carries(first.product)}
     if code == "no-picking-route":
         column = "palletization"
         message = (
@@ -140,6 +142,11 @@ def _explain(context: CheckContext, code: str, severity: str, orders: list[Order
         column, main = "main_platform", first.type.main_platform
         message = f"Orders of {who} can go neither directly from {main} nor from a distribution platform."
         suggestion = f"Add an arc to {customer} from {depot}, or one from {main} with a supply of {first.product}."
+    elif barred := [arc for arc in inbound if arc.origin in holders and not carriers & set(holders)]:
+        column = "product"
+        message = f"{what} cannot reach {who}: no arc that runs from {barred[0].origin} carries {first.product}."
+        suggestion = f"Add an arc from {barred[0].origin} to {customer} with the Product {first.product}"
+        suggestion += ", or check the period and lead time of the one that it has."
     elif set(senders) & set(holders) or (not senders and holders):
         column = "period"
         message = f"{what} cannot reach {who} in time: none can arrive{when(network, first.period, 'for')}."
@@ -151,7 +158,8 @@ def _explain(context: CheckContext, code: str, severity: str, orders: list[Order
         column = "product"
         message = f"{what} cannot reach {who}: no chain of arcs leads there from where it is made or stocked."
         source = holders[0] if holders else "a platform that has it"
-        suggestion = f"Add an arc from {source} to {listing([*senders[:1], customer], last='or')}."
+        suggestion = f"Add an arc from {source} to {listing([*sorted(carriers)[:1], customer], last='or')}"
+        suggestion += f" that carries {first.product}." if any(arc.cargo for arc in network.arcs) else "."
     spots = [context.row(order.source).spot(column) for order in [first, *orders]]
     return finding(code, spots, message, suggestion, severity=severity)
 

@@ -126,7 +126,7 @@ def wrong_kinds(case: Case) -> Iterator[Finding]:
 
 
 _REPLACED = {
-    "Arcs": ("from", "to", "mode"),
+    "Arcs": ("from", "to", "mode", "product"),
     "Levels": ("platform", "level"),
     "Production": ("platform",),
     "Stock": ("location",),

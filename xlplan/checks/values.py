@@ -112,7 +112,7 @@ _USES = ("storage_cost", "handling_cost", "picking_cost", "container_cost", "han
 _IGNORED: tuple[tuple[str, tuple[str, ...], Callable[[Row], object], str, str], ...] = (
     (
         "Arcs",
-        ("whole_trucks", "truck_capacity"),
+        ("whole_trucks", "truck_capacity", "truck_tonnes"),
         lambda row: not row.given("truck_cost"),
         "has no effect without a truck cost",
         "Give a Truck cost. To limit the load, use Max quantity.",

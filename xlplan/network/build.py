@@ -15,6 +15,7 @@ from ..data.schema import RESOURCES, STORAGE_TYPES
 from ..data.tables import Case, Row, Table
 from ..magnitudes import quantity_unit
 from . import network as net
+from .cargo import Cargoes, Carried, lane_of
 from .distances import kilometres
 from .measures import read_measure
 from .network import NO_LIMIT
@@ -84,6 +85,7 @@ def tariff_of(row: Row, curves: dict[str, tuple[net.Step, ...]]) -> net.Tariff:
         row["fixed_cost"] or 0,
         curves.get(row["curve"], ()),
         row["return_factor"] or 0,
+        row["truck_tonnes"],
     )
 
 
@@ -211,16 +213,19 @@ class Builder:
             offers[row["platform"]][number].append(level)
         return offers
 
+    def arc_rows(self) -> Iterator[tuple[int, Row]]:
+        """Those in force in each period."""
+        return self._by_period(self.case["Arcs"], lambda row: (lane_of(row), row["product"]))
+
     def departures(self, timetabled: bool = True) -> Iterator[net.Departure]:
         """Unless `timetabled`, also those off their cycle and those that arrive after the last period."""
         places = {name: place.coordinates for own in (self.platforms, self.customers) for name, place in own.items()}
         curves = curves_of(self.case["Cost Curves"])
-        arcs: dict[Row, net.Arc] = {}
-        rows = self._by_period(self.case["Arcs"], lambda row: (row["from"], row["to"], (row["mode"] or "").casefold()))
-        for number, row in rows:
-            if row not in arcs:
+        arcs: dict[tuple[Row, Carried], net.Arc] = {}
+        for number, row, carried in Cargoes(self.case, self.products).of(self.arc_rows()):
+            if (row, carried) not in arcs:
                 straight = kilometres(places.get(row["from"]), places.get(row["to"]))
-                arcs[row] = net.Arc(
+                arcs[row, carried] = net.Arc(
                     row["from"],
                     row["to"],
                     row["mode"] or "",
@@ -232,8 +237,10 @@ class Builder:
                     row.key,
                     straight if row["distance"] is None else row["distance"],
                     row["co2_per_tonne_km"],
+                    row["product"] or "",
+                    carried,
                 )
-            arc = arcs[row]
+            arc = arcs[row, carried]
             runs = number % row["cycle"] == 0 and number + arc.lead_time < len(self.periods)
             if (runs or not timetabled) and arc.origin in self.platforms and arc.origin != arc.destination:
                 yield net.Departure(arc, number)

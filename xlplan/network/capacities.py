@@ -54,9 +54,8 @@ def _arcs(ledger: Ledger, plan: Plan) -> Iterator[Capacity]:
     for (index, _, _), pallets in plan.flows.items() if limited else ():
         loads[index] += pallets
     for index, (arc, period) in limited.items():
-        lane = f"{arc.origin} to {arc.destination}" + (f" ({arc.mode})" if arc.mode else "")
         fill = _fill(ledger, arc.max_quantity, loads[index])
-        yield Capacity((ARC, index), ARC, lane, None, period, *fill, arc.source, "max_quantity")
+        yield Capacity((ARC, index), ARC, arc.title, None, period, *fill, arc.source, "max_quantity")
 
 
 def _runs(ledger: Ledger, plan: Plan) -> Iterator[Capacity]:

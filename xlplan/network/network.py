@@ -103,6 +103,7 @@ class Tariff:
     fixed_cost: float = 0
     curve: tuple[Step, ...] = ()
     return_factor: float = 0
+    truck_tonnes: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +119,16 @@ class Arc:
     source: Hashable
     distance: float | None = None  # km; as the crow flies if only the coordinates are given
     co2_per_tonne_km: float | None = None
+    cargo: str = ""  # the product or group that its row names
+    products: frozenset[str] | None = None  # all that it carries; None is every product
+
+    def carries(self, product: str) -> bool:
+        return self.products is None or product in self.products
+
+    @property
+    def title(self) -> str:
+        kind = ", ".join(filter(None, (self.mode, self.cargo)))
+        return f"{self.origin} to {self.destination}" + (f" ({kind})" if kind else "")
 
 
 class Departure(NamedTuple):

@@ -18,13 +18,26 @@ def curve_cost(curve: Sequence[Step], quantity: float, room: float | None = None
     return min((step.fixed_cost + step.unit_cost * quantity for step in holding), default=math.inf)
 
 
+def _fits(tariff: Tariff, product: Product, by_sea: bool) -> tuple[float, float]:
+    """The pallets that fill a vehicle's space, and its payload. Infinite where that is not known."""
+    space = tariff.truck_capacity or (product.per_container if by_sea else product.per_truck) or math.inf
+    return space, tariff.truck_tonnes / product.weight if tariff.truck_tonnes and product.weight else math.inf
+
+
 def pallets_per_vehicle(tariff: Tariff, product: Product, by_sea: bool) -> float | None:
-    return tariff.truck_capacity or (product.per_container if by_sea else product.per_truck)
+    pallets = min(_fits(tariff, product, by_sea))
+    return pallets if pallets < math.inf else None
 
 
 def vehicles(tariff: Tariff, load: Sequence[tuple[Product, float]], by_sea: bool) -> list[float]:
     """The vehicles that each part of the load fills; 0 where that is not known."""
-    return [pallets / (pallets_per_vehicle(tariff, product, by_sea) or math.inf) for product, pallets in load]
+    shares = [[pallets / full for full in _fits(tariff, product, by_sea)] for product, pallets in load]
+    alone = [max(own) for own in shares]
+    if not (tariff.whole_trucks and tariff.truck_tonnes and sum(alone) > 0):
+        return alone
+    # Light goods ride in the space that heavy ones leave, and all parts share in that saving.
+    together = max(map(sum, zip(*shares, strict=True)))
+    return [own * together / sum(alone) for own in alone]
 
 
 def started(vehicles_filled: float) -> int:

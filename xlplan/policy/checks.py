@@ -10,10 +10,11 @@ from ..data.schema import METHODS, SETTINGS
 from ..data.sheets import POLICY
 from ..data.tables import Case, Row
 from ..errors import XlplanError
+from ..network.model.families.arcs import PAYLOADS
 from ..network.network import PICKING, Network
 from .inputs import CYCLE, SAFETY_STOCK, SHIPMENT, lane_in, today_of, windows_of
 
-_PLANNED = {"policy": FIRST_FEATURES, "simulate": FIRST_FEATURES}
+_PLANNED = {"policy": FIRST_FEATURES | {PAYLOADS}, "simulate": FIRST_FEATURES | {PAYLOADS}}
 _NEEDS = {CYCLE: ("from", "to"), SAFETY_STOCK: ("location",), SHIPMENT: ("from", "to")}
 _MAY_HAVE = {CYCLE: ("mode",), SAFETY_STOCK: ("product",), SHIPMENT: ("mode", "product", "period")}
 

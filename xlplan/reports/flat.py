@@ -14,7 +14,7 @@ def flows(figures: Figures) -> Table:
     weights = {name: product.weight for name, product in network.products.items()}
     lines = []
     for flow in sorted(figures.ledger.flows, key=attrgetter("period")):
-        origin, destination, mode, period, arrival, product, palletization, pallets, vehicles, cost = flow
+        origin, destination, mode, period, arrival, product, palletization, pallets, vehicles, cost, _ = flow
         where = origin, destination, kinds[destination], mode or None, periods[period], periods[arrival]
         weight = weights[product]
         lines.append(

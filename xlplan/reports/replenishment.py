@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ..network.network import Tariff
-from ..network.tariffs import pallets_per_vehicle, started
+from ..network.network import Product, Tariff
+from ..network.tariffs import started, vehicles
 from . import sheet
 from .figures import Figures, Series, added
 from .sheet import Line, Table, Trend, Trends
 
 _MOST_PLACES = 5  # that get a chart of their own
 
-Lane = tuple[str, str, str]  # from, to and mode
+Lane = tuple[str, str, str, str]  # from, to, mode, and the product or group that the arc is for
+Load = list[tuple[Product, float]]
 
 
 def replenishment_reports(figures: Figures) -> list[Table | Trends]:
@@ -22,30 +23,31 @@ def replenishment_reports(figures: Figures) -> list[Table | Trends]:
 
 def shipment_calendar(figures: Figures) -> Table:
     network, count = figures.network, len(figures.periods)
-    # Where vehicles are paid for by the pallet, their number and fill mean nothing.
-    tariffs = {
-        (arc.origin, arc.destination, arc.mode, period): arc.tariff
-        for arc, period in network.departures
-        if _per_departure(arc.tariff)
-    }
+    loads: dict[int, Load] = defaultdict(list)
+    for flow in figures.ledger.flows:
+        loads[flow.departure].append((network.products[flow.product], flow.quantity))
     pallets: dict[Lane, Series] = defaultdict(lambda: [0.0] * count)
     filled: dict[Lane, Series] = defaultdict(lambda: [0.0] * count)
-    for flow in figures.ledger.flows:
-        pallets[flow[:3]][flow.period] += flow.quantity
-        if tariff := tariffs.get(flow[:4]):
-            size = pallets_per_vehicle(tariff, network.products[flow.product], network.by_sea(flow.destination))
-            if size:
-                filled[flow[:3]][flow.period] += flow.quantity / size
+    weighed = False
+    for index, load in loads.items():
+        arc, period = network.departures[index]
+        lane = arc.origin, arc.destination, arc.mode, arc.cargo
+        pallets[lane][period] += sum(quantity for _, quantity in load)
+        # Where vehicles are paid for by the pallet, their number and fill mean nothing.
+        if _per_departure(arc.tariff) and (used := sum(vehicles(arc.tariff, load, network.by_sea(arc.destination)))):
+            filled[lane][period] += used
+            weighed |= bool(arc.tariff.truck_tonnes)
     place = {name: at for at, name in enumerate((*network.platforms, *network.customers))}
-    shown = 3 if any(mode for _, _, mode in pallets) else 2
+    shown = [at for at in range(4) if at < 2 or any(lane[at] for lane in pallets)]
     lines = [
         line
-        for lane in sorted(pallets, key=lambda lane: (place[lane[0]], place[lane[1]], lane[2]))
-        for line in _lane_lines(lane[:shown], pallets[lane], filled.get(lane), bool(filled))
+        for lane in sorted(pallets, key=lambda lane: (place[lane[0]], place[lane[1]], lane[2:]))
+        for line in _lane_lines(tuple(lane[at] for at in shown), pallets[lane], filled.get(lane), bool(filled))
     ]
-    labels = ["From", "To", "Mode"][:shown] + ["Item"] * bool(filled)
+    labels = [("From", "To", "Mode", "Arc for")[at] for at in shown] + ["Item"] * bool(filled)
     note = f"In {figures.unit}, by period of departure. Arcs that carry nothing are left out."
-    note += " Fill is the share of the trucks' space that is used." * bool(filled)
+    measure = "space or payload, whichever is fuller," if weighed else "space"
+    note += f" Fill is the share of the trucks' {measure} that is used." * bool(filled)
     fields = figures.fields(labels, "quantity")
     return Table("Shipment Calendar", "Shipment calendar", note, fields, lines, len(labels))
 

@@ -15,6 +15,7 @@ from ..network.network import NO_LIMIT, Arc, Departure, Network
 from ..network.tariffs import shipment_costs
 
 _Load = dict[tuple[str, str], float]  # by product and palletization
+_Shipment = tuple[str, str, str, int, tuple[Arc, ...]]  # from, to, mode, period, and the arcs that could take it
 
 
 @dataclass
@@ -40,9 +41,7 @@ def read_baseline(case: Case, network: Network) -> Baseline:
     numbers = {(arc.source, period): index for index, (arc, period) in enumerate(departures)}
     baseline = Baseline(replace(network, departures=departures))
     troubles: dict[tuple[str, str, str], list[Row]] = defaultdict(list)
-    for (origin, destination, mode, period), (load, rows) in _shipments(case, builder).items():
-        arcs = lanes[origin, destination, period]
-        arcs = [arc for arc in arcs if name_key(arc.mode) == mode] or ([] if mode else arcs)
+    for (origin, destination, _, period, arcs), (load, rows) in _shipments(case, builder, lanes).items():
         if len(arcs) != 1:
             troubles[origin, destination, "several" if arcs else "none"] += rows
         if not arcs:
@@ -58,17 +57,22 @@ def read_baseline(case: Case, network: Network) -> Baseline:
     return baseline
 
 
-def _shipments(case: Case, builder: Builder) -> dict[tuple[str, str, str, int], tuple[_Load, list[Row]]]:
+def _shipments(
+    case: Case, builder: Builder, lanes: dict[tuple[str, str, int], list[Arc]]
+) -> dict[_Shipment, tuple[_Load, list[Row]]]:
     """Rows that name the same things add up, as in a list of shipments."""
     table = case["Baseline"]
     modes = {mode: name_key(mode) for mode in set(table["mode"])}
     owners = zip(table["from"], table["to"], map(modes.get, table["mode"]), table["palletization"], strict=True)
-    shipments: dict[tuple[str, str, str, int], tuple[_Load, list[Row]]] = defaultdict(lambda: ({}, []))
+    shipments: dict[_Shipment, tuple[_Load, list[Row]]] = defaultdict(lambda: ({}, []))
     for (owner, product, period), indexes in builder.winners(table, owners).items():
         assert isinstance(owner, tuple)
         if pallets := math.fsum(table["quantity"][index] or 0 for index in indexes):
-            load, rows = shipments[owner[0], owner[1], owner[2], period]
-            load[product, owner[3]] = pallets
+            origin, destination, mode, palletization = owner
+            arcs = [arc for arc in lanes[origin, destination, period] if arc.carries(product)]
+            arcs = [arc for arc in arcs if name_key(arc.mode) == mode] or ([] if mode else arcs)
+            load, rows = shipments[origin, destination, mode, period, tuple(arcs)]
+            load[product, palletization] = pallets
             rows += [Row(table, index) for index in indexes]
     return shipments
 
@@ -98,6 +102,10 @@ def _findings(case: Case, troubles: dict[tuple[str, str, str], list[Row]]) -> It
             message = f"Several arcs lead {lane}, so each of these loads is priced on the cheapest that can take it."
             spots = [row.spot("mode") for row in rows]
             yield finding("baseline-arc", spots, message, f"Give its Mode: {modes}.", severity="warning")
+        elif any(row["product"] for row in arcs):
+            message = f"No arc {lane} has this row's product, mode and period, so it has no price."
+            suggestion = f"Check its Product, its Period and its Mode ({modes}), or add the arc."
+            yield finding("baseline-arc", [row.spot("product") for row in rows], message, suggestion)
         elif arcs:
             message = f"No arc {lane} has this row's mode and period, so it has no price."
             suggestion = f"Check its Period and its Mode ({modes}), or add the arc."

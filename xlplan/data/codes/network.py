@@ -5,6 +5,8 @@ from .code import Code
 # fmt: off
 ROWS = {
     "duplicate-row": Code("error", "Two rows describe the same thing.", "Merge them, or delete one."),
+    "overlapping-products": Code("error", "Two groups on arcs with the same ends and mode share a product.",
+                                 "Give the product a row of its own, or change a group or a mode."),
     "similar-names": Code("warning", "Two listed names differ only in letter case.",
                           "Merge them, or make the names more distinct."),
     "name-clash": Code("error", "A platform and a customer have one name.", "Rename one."),

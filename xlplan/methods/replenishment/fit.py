@@ -7,8 +7,9 @@ from collections.abc import Hashable, Iterator
 from ...data.findings import listing
 from ...data.schema.replenishment import GREEDY_METHODS, PULL_METHODS
 from ...network.model import Use, features_in
-from ...network.model.families.arcs import ARC_LIMITS, CURVES, FIXED_CHARGES, LEAST_LOADS, TRUCKS
+from ...network.model.families.arcs import ARC_LIMITS, CURVES, FIXED_CHARGES, LEAST_LOADS, PAYLOADS, TRUCKS
 from ...network.model.families.demand import BACKLOG, LOST, PICKED_ORDERS
+from ...network.model.families.platforms import PRODUCT_ARCS
 from ...network.model.families.production import BATCHES, FIXED_OUTPUT, OUTPUT_LIMITS, SET_UPS
 from ...network.model.families.sourcing import SINGLE_SOURCE
 from ...network.model.families.stock import CEILINGS, FLOORS
@@ -25,9 +26,10 @@ _SUPPLIERS, _TRANSFERS, _LOOPS = "several sources for one place", "arcs between 
 _SHARED_ROOM = "whole units of several products on an arc with a capacity"
 
 LOT_PATHS, PARTS = "lot paths", "parts"  # no methods of their own: auto uses them
-_PULL = {FIXED_CHARGES, SET_UPS, FLOORS, BACKLOG, _TRANSFERS}
+_PULL = {FIXED_CHARGES, SET_UPS, FLOORS, BACKLOG, PAYLOADS, _TRANSFERS}
 _GREEDY = {FIXED_CHARGES, SET_UPS, TRUCKS, BATCHES, ARC_LIMITS, OUTPUT_LIMITS, FIXED_OUTPUT, LOST, _SUPPLIERS}
-_PATHS = _PULL | _GREEDY - {TRUCKS, BATCHES} | {CEILINGS, _RISING_FLOORS, _PRODUCTS, _LOOPS}
+_GREEDY |= {PAYLOADS}
+_PATHS = _PULL | _GREEDY - {TRUCKS, BATCHES} | {CEILINGS, _RISING_FLOORS, _PRODUCTS, _LOOPS, PRODUCT_ARCS}
 _PARTS = _PATHS | _GREEDY | {CURVES, LEAST_LOADS, PICKED_ORDERS, SINGLE_SOURCE, _FRACTIONS, _SHARED_ROOM}
 _PLANNED = {
     **dict.fromkeys(PULL_METHODS, _PULL),

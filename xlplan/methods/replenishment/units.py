@@ -50,7 +50,9 @@ class Rescaled:
 
     def _network(self, network: Network) -> Network:
         def arc(old: Arc) -> Arc:
-            tariff = self._scaled(old.tariff, "truck_capacity", "unit_cost ton_cost", "truck_cost fixed_cost")
+            tariff = self._scaled(
+                old.tariff, "truck_capacity truck_tonnes", "unit_cost ton_cost", "truck_cost fixed_cost"
+            )
             curve = tuple(self._scaled(Step(*step), "start end", "unit_cost", "fixed_cost") for step in tariff.curve)
             return replace(self._scaled(old, "min_quantity max_quantity"), tariff=replace(tariff, curve=curve))
 

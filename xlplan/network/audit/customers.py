@@ -49,7 +49,7 @@ def audit_customers(ledger: Ledger, plan: Plan) -> None:
             prices.setdefault((period, channel), []).append((network.price(order) or 0, pallets))
     suppliers: dict[str, set[str]] = defaultdict(set)
     channels = {name: name if platform.is_plant else DEPOTS for name, platform in network.platforms.items()}
-    for origin, place, _, _, arrival, product, palletization, pallets, _, _ in ledger.flows:
+    for origin, place, _, _, arrival, product, palletization, pallets, _, _, _ in ledger.flows:
         if place in network.customers:
             accounts[place, product, palletization].arrived[arrival][channels[origin]] += pallets
             suppliers[place].add(origin)

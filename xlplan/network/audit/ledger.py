@@ -44,6 +44,7 @@ class Flow(NamedTuple):
     quantity: float
     vehicles: float
     cost: float
+    departure: int  # its place in the network's list: ends, mode and period may be those of several arcs
 
 
 class Batch(NamedTuple):

@@ -89,5 +89,4 @@ def co2_is_partial(ledger: Ledger) -> bool:
 
 
 def _on_arcs(ledger: Ledger) -> Iterator[tuple[Flow, Arc]]:
-    arcs = {(arc.origin, arc.destination, arc.mode, period): arc for arc, period in ledger.network.departures}
-    return ((flow, arcs[flow.origin, flow.destination, flow.mode, flow.period]) for flow in ledger.flows)
+    return ((flow, ledger.network.departures[flow.departure].arc) for flow in ledger.flows)

@@ -32,9 +32,12 @@ def audit_shipments(ledger: Ledger, plan: Plan) -> None:
         lines = loads.get(index, [])
         if not lines and not arc.must_ship:
             continue
-        where, total = f"{arc.origin} to {arc.destination}", sum(pallets for _, _, pallets in lines)
-        for _, _, pallets in lines:
+        where = arc.title if arc.cargo else f"{arc.origin} to {arc.destination}"
+        total = sum(pallets for _, _, pallets in lines)
+        for product, _, pallets in lines:
             _check_quantity(ledger, where, period, pallets)
+            if pallets and not arc.carries(product):
+                ledger.breach("arc-product", where, period, f"this arc does not carry {product}")
         if total <= 0 and arc.must_ship:
             ledger.breach("must-ship", where, period, "nothing is shipped")
         if 0 < total < arc.min_quantity - network.slack(total):
@@ -53,7 +56,7 @@ def audit_shipments(ledger: Ledger, plan: Plan) -> None:
         ledger.charge("shipping", arc.origin, period, sum(costs))
         route = arc.origin, arc.destination, arc.mode, period, period + arc.lead_time
         parts = zip(lines, filled, costs, strict=True)
-        ledger.flows += [Flow._make(route + line + (space * scale, cost)) for line, space, cost in parts]
+        ledger.flows += [Flow._make(route + line + (space * scale, cost, index)) for line, space, cost in parts]
 
 
 def audit_production(ledger: Ledger, plan: Plan) -> None:

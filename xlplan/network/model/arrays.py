@@ -116,12 +116,23 @@ class NetworkArrays:
         np.add.at(total, (places, periods, products), pallets)
         return total
 
-    def vehicle_share(self, departures: Indexes, products: Indexes) -> Floats:
-        """Of one pallet; 0 where that is not known."""
+    def carries(self, departures: Indexes, products: Indexes) -> Mask:
+        return np.asarray(self._cargoes[self.arc_of[departures], products])
+
+    @cached_property
+    def _cargoes(self) -> Mask:
+        """By arc and product."""
+        kinds = {arc.products: arc for arc in self.arcs}
+        masks = {own: np.array([arc.carries(name) for name in self.products]) for own, arc in kinds.items()}
+        return np.array([masks[arc.products] for arc in self.arcs], dtype=bool).reshape(-1, self.shape[2])
+
+    def vehicle_shares(self, departures: Indexes, products: Indexes) -> Floats:
+        """One pallet's share of a vehicle's space, and of its payload, in two rows; 0 where that is not known."""
         own = self.by_departure(lambda arc: 1 / (arc.tariff.truck_capacity or np.inf))[departures]
         by_truck = self.by_product(lambda product: 1 / (product.per_truck or np.inf))[products]
         usual = np.where(self.by_sea[self.destinations[departures]], self.container_share[products], by_truck)
-        return np.where(own > 0, own, usual)
+        payloads = self.by_departure(lambda arc: arc.tariff.truck_tonnes or np.inf)[departures]
+        return np.array([np.where(own > 0, own, usual), self.weight[products] / payloads])
 
     def pallet_costs(self, departures: Indexes, products: Indexes) -> Floats:
         """Without fixed charges, curves and whole trucks."""
@@ -129,7 +140,7 @@ class NetworkArrays:
         costs += self.by_departure(lambda arc: arc.tariff.ton_cost)[departures] * self.weight[products]
         by_truck = self.by_departure(lambda arc: arc.tariff.truck_cost * (not arc.tariff.whole_trucks))
         if by_truck.any():
-            costs += by_truck[departures] * self.vehicle_share(departures, products)
+            costs += by_truck[departures] * self.vehicle_shares(departures, products).max(axis=0)
         returns = self.by_departure(lambda arc: arc.tariff.return_factor)[departures]
         return costs * (1 + returns * self.by_product(lambda product: product.return_factor)[products])
 

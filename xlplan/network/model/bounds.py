@@ -90,7 +90,8 @@ class Bounds:
         else:
             need = need + self._demand_below[0][end] + self.surplus(departures[:, None], np.arange(a.shape[2]))
         supply = np.minimum(self.supply[start] + circling, self._available[start[1]])
-        return np.asarray(np.minimum(np.minimum(need, supply), self.load_limit[departures, None]))
+        most = np.minimum(np.minimum(need, supply), self.load_limit[departures, None])
+        return np.where(a.carries(departures[:, None], np.arange(a.shape[2])), most, 0.0)
 
     def surplus(self, departures: Indexes, products: Indexes) -> Floats:
         """The most that a flow need carry besides what meets demand."""

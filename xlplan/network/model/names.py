@@ -34,7 +34,8 @@ def names_of(model: Model) -> tuple[list[str], list[str]]:
         "level": [_plain(level.name) for level in model.levels.levels],
         "run": _distinct(f"{place[run.platform]},{periods[run.period]}" for run in network.runs),
         "departure": _distinct(
-            ",".join([place[arc.origin], place[arc.destination], *[_plain(arc.mode)] * bool(arc.mode), periods[period]])
+            ",".join([place[arc.origin], place[arc.destination], *map(_plain, filter(None, (arc.mode, arc.cargo)))])
+            + f",{periods[period]}"
             for arc, period in network.departures
         ),
     }

@@ -19,7 +19,8 @@ def start_values(model: Model, plan: Plan) -> dict[int, float]:
     ships = (sums(departures, pallets, len(a.origins)) > 0)[ranges.departures]
     plain = ~ships | (np.bincount(ranges.departures)[ranges.departures] == 1)
     values = dict(zip(ranges.choices[plain].tolist(), ships[plain].astype(float).tolist(), strict=True))
-    trucks = np.ceil(sums(departures, pallets * a.vehicle_share(departures, products), len(a.origins)) - 1e-7)
+    filled = [sums(departures, pallets * shares, len(a.origins)) for shares in a.vehicle_shares(departures, products)]
+    trucks = np.ceil(np.max(filled, axis=0) - 1e-7)
     values |= {
         column: count for column, count in zip(model.trucks.tolist(), trucks.tolist(), strict=True) if column >= 0
     }

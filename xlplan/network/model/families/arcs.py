@@ -16,7 +16,7 @@ from ..model import Model
 from ..records import Ranges
 
 ARC_LIMITS, FIXED_CHARGES, CURVES, LEAST_LOADS = "arc capacities", "fixed charges", "cost curves", "least loads"
-TRUCKS = "whole trucks"
+TRUCKS, PAYLOADS = "whole trucks", "payloads"
 
 
 def state_load_ranges(model: Model) -> None:
@@ -107,16 +107,18 @@ def state_trucks(model: Model) -> None:
 
     trucks(d): integer, at the truck cost
     truck_space(d): the sum of flow ÷ pallets per vehicle ≤ trucks
+    truck_weight(d): the sum of flow × pallet weight ÷ payload ≤ trucks
     """
     a, flows = model.arrays, model.flows
     costs = a.by_departure(lambda arc: arc.tariff.truck_cost * arc.tariff.whole_trucks)
-    shares = a.vehicle_share(flows.departures, flows.products)
-    most = sums(flows.departures, shares * flows.most, len(costs)) * (costs > 0)
+    shares = a.vehicle_shares(flows.departures, flows.products)
+    most = np.array([sums(flows.departures, own * flows.most, len(costs)) for own in shares]) * (costs > 0)
     labels = at(departure=np.arange(len(costs)))
-    model.trucks = model.columns("trucks", labels, np.ceil(most), costs, "shipping", Kind.CHARGE)
-    rows = model.rows("truck_space", labels, upper=0, where=most > 0)
-    model.put(rows[flows.departures], flows.columns, shares)
-    model.put(rows, model.trucks, -np.minimum(most, 1))
+    model.trucks = model.columns("trucks", labels, np.ceil(most.max(axis=0)), costs, "shipping", Kind.CHARGE)
+    for name, own, filled in zip(("truck_space", "truck_weight"), shares, most, strict=True):
+        rows = model.rows(name, labels, upper=0, where=filled > 0)
+        model.put(rows[flows.departures], flows.columns, own)
+        model.put(rows, model.trucks, -np.minimum(filled, 1))
 
 
 def _most_loads(model: Model) -> Floats:
@@ -154,11 +156,11 @@ def _limits(network: Network) -> Iterator[Use]:
 
 
 def _trucks(network: Network) -> Iterator[Use]:
-    return (
-        Use(TRUCKS, arc.source, "whole_trucks")
-        for arc in network.arcs
-        if arc.tariff.whole_trucks and arc.tariff.truck_cost
-    )
+    for arc in network.arcs:
+        if arc.tariff.truck_cost and arc.tariff.whole_trucks:
+            yield Use(TRUCKS, arc.source, "whole_trucks")
+        if arc.tariff.truck_cost and arc.tariff.truck_tonnes:
+            yield Use(PAYLOADS, arc.source, "truck_tonnes")
 
 
 FAMILIES = (

@@ -85,8 +85,10 @@ def state_covers(model: Model) -> None:
 
 
 def _fleets(model: Model) -> Fleets:
-    flows, smallest = model.flows, np.full(len(model.trucks), np.inf)
-    np.minimum.at(smallest, flows.departures, model.arrays.vehicle_share(flows.departures, flows.products))
+    flows, least = model.flows, np.full((len(model.trucks), 2), np.inf)
+    np.minimum.at(least, flows.departures, model.arrays.vehicle_shares(flows.departures, flows.products).T)
+    # Space and payload are taken apart, since a mixed load may hold more pallets than any one product's.
+    smallest = least.max(axis=1)
     trucked = np.flatnonzero((model.trucks >= 0) & (smallest > 0)).tolist()
     return {index: (int(model.trucks[index]), float(f"{1 / smallest[index]:.12g}")) for index in trucked}
 

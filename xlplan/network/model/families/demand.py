@@ -41,6 +41,7 @@ def state_demand(model: Model) -> None:
     origins = a.origins[departures]
     allowed = (channel == ANY) | (channel == np.where(a.is_plant[origins], DIRECT + origins, VIA_DEPOTS))
     allowed &= model.bounds.passing[origins, a.leaves[departures], lines.product[line]] > 0
+    allowed &= a.carries(departures, lines.product[line])
     line, departures = line[allowed], departures[allowed]
     most = _most_delivered(model, line, departures)
     line, departures, most = line[most > 0], departures[most > 0], most[most > 0]

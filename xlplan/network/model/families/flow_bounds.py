@@ -23,7 +23,7 @@ def state_flow_bounds(model: Model) -> None:
     labels = at(departure=flows.departures, product=flows.products, flow=np.arange(len(flows.columns)))
     loads = sums(flows.departures, flows.most, len(a.origins))[flows.departures]
     gated, gates = model.gates()
-    in_one_truck = flows.most * a.vehicle_share(flows.departures, flows.products) < 1
+    in_one_truck = flows.most * a.vehicle_shares(flows.departures, flows.products).max(axis=0) < 1
     tighter = flows.most < np.minimum(loads, model.bounds.load_limit[flows.departures])
     tighter &= np.isin(flows.departures, ranges.departures) | (in_one_truck & (model.trucks[flows.departures] >= 0))
     rows = model.rows("flow_link", labels, upper=0, where=tighter)

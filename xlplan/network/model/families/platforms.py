@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ....solver import NOWHERE, Floats, Indexes, Mask
+from ...network import Network
 from ..blocks import Kind, at
-from ..family import Family
+from ..family import Family, Use
 from ..model import Model
 from ..records import Flows, Stocks
+
+PRODUCT_ARCS = "arcs for particular products"
 
 
 def state_platforms(model: Model) -> None:
     """Goods are conserved at each platform. Stock is full pallets, and picked goods never return to it.
+
+    Here and in deliveries, a departure has flows only for the products that its arc carries.
 
     stock(p, t, k): closing stock, at the holding cost
     picking(p, t, k): pallets picked at a distribution platform
@@ -58,4 +65,9 @@ def send(
     model.flows = model.flows.joined(Flows(columns, departures, products, picked, most, lines))
 
 
-FAMILIES = (Family("Platforms", state_platforms, always=True),)
+def _product_arcs(network: Network) -> Iterator[Use]:
+    arcs = [arc for arc in network.arcs if arc.cargo or arc.products is not None]
+    return (Use(PRODUCT_ARCS, arc.source, "product") for arc in sorted(arcs, key=lambda arc: not arc.cargo))
+
+
+FAMILIES = (Family("Platforms", state_platforms, _product_arcs, always=True),)
