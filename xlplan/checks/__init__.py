@@ -9,7 +9,7 @@ from ..data.schema import sheet_called
 from ..data.tables import Case
 from ..network.build import build_network
 from ..network.network import Network
-from . import capacity, cargo, hints, limits, options, product_data, ranges, routes, rows, values
+from . import capacity, cargo, hints, limits, options, product_data, ranges, routes, rows, sites, values
 from .context import CheckContext
 
 _TABLE_RULES = (
@@ -39,6 +39,8 @@ _PLAN_RULES = (
 )
 _NETWORK_RULES = (
     rows.missing_levels,
+    sites.open_without_level,
+    sites.idle_cells,
     values.stock_without_holding,
     cargo.product_rows,
     product_data.missing_figures,

@@ -20,6 +20,8 @@ _SWITCHES: dict[str, tuple[str | float, str]] = {  # the new value, and what is 
     "must_ship": ("no", "The {} cannot ship in every period."),
     "single_source": ("no", "The demand of {} cannot all come from one platform."),
     "cover": (0, "The cover of {} cannot be kept."),
+    "status": ("optional", "{} cannot stay closed."),
+    "min_run": (1, "{} cannot keep a level for so long."),
     "mode": ("up_to", "The whole batch of {} is too much."),
     "shortage": ("lost", "The demand of {} cannot all be met."),
 }

@@ -95,7 +95,7 @@ class _Room:
         network = self.context.network
         room = self.stock[place] @ self.sizes
         platform = network.platforms.get(place)
-        if platform and platform.levels:
+        if platform and platform.levels and not platform.barred:  # a status is for the diagnosis to name
             elastic = hard_only and "storage" in network.overflow_costs and platform.storage_types
             fits = [
                 [

@@ -172,7 +172,8 @@ def container_platforms(context: CheckContext) -> Iterator[Finding]:
         if network.by_sea(name) and senders and not any(_loads_containers(context, sender) for sender in senders):
             stranded[senders].append(network.customers[name])
     for senders, customers in stranded.items():
-        level = next(level for offer in network.platforms[senders[0]].levels for level in offer)
+        first = network.platforms[senders[0]]
+        level = next(lv for own in (*first.levels, *first.barred.values()) for lv in own if lv.source != first.source)
         priced = "container" in network.overflow_costs
         blocked = any(c.shortage != "lost" and c.name not in context.given for c in customers)
         capacity = context.row(level.source).spot("container_capacity")
@@ -187,5 +188,6 @@ def container_platforms(context: CheckContext) -> Iterator[Finding]:
 
 
 def _loads_containers(context: CheckContext, name: str) -> bool:
-    offers = context.network.platforms[name].levels
+    platform = context.network.platforms[name]
+    offers = [*platform.levels, *platform.barred.values()]  # a status is for the diagnosis to name
     return not offers or any(lv.active and lv.capacities["container"] > 0 for offer in offers for lv in offer)

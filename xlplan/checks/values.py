@@ -133,7 +133,7 @@ _IGNORED: tuple[tuple[str, tuple[str, ...], Callable[[Row], object], str, str], 
     ),
     (
         "Levels",
-        (*_USES, *(f"{kind}_capacity" for kind in STORAGE_TYPES)),
+        (*_USES, "throughput_cost", *(f"{kind}_capacity" for kind in STORAGE_TYPES)),
         lambda row: not row["active"],
         "has no effect at a level that is not active",
         "Set Active to yes, or empty the cell.",

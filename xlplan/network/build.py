@@ -20,6 +20,7 @@ from .distances import kilometres
 from .measures import read_measure
 from .network import NO_LIMIT
 from .ranges import wide_ranges
+from .sites import with_site_columns
 
 ONLY_PERIOD, ONLY_PRODUCT = "Period 1", "Goods"
 _MANY_UNITS = 100
@@ -133,6 +134,9 @@ class Builder:
             )
             for row in case["Platforms"]
         }
+        for row in case["Platforms"]:
+            if (platform := self.platforms[row["platform"]]).source == row.key:
+                self.platforms[platform.name] = with_site_columns(platform, row, len(self.periods))
         self.customers = {
             row["customer"]: net.Customer(
                 row["customer"],
@@ -209,6 +213,7 @@ class Builder:
                 {resource: limit(row[f"{resource}_capacity"]) for resource in RESOURCES[1:]},
                 None if all(count is None for count in positions) else tuple(count or 0 for count in positions),
                 row.key,
+                row["throughput_cost"] or 0,
             )
             offers[row["platform"]][number].append(level)
         return offers

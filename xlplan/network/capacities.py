@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ..data.schema import STORAGE_TYPES
 from .audit import Ledger
 from .audit.limits import achieved, headroom
-from .network import ARC, LIMIT, LINE, NO_LIMIT, OVERTIME, RUN, STOCK
+from .network import ARC, LIMIT, LINE, NO_LIMIT, OVERTIME, RUN, STOCK, THROUGHPUT
 from .plan import Plan
 
 # Platform, period, and resource or storage type's number; or ARC, RUN, STOCK or LIMIT, and what it is of.
@@ -45,7 +45,8 @@ def _levels(ledger: Ledger) -> Iterator[Capacity]:
         if usage.capacity < NO_LIMIT and (usage.capacity or usage.used or not stores):
             key = platform, period, STORAGE_TYPES.index(what) if stores else what
             fill, source = _fill(ledger, usage.capacity, usage.used), ledger.levels[platform, period].source
-            yield Capacity(key, what, platform, None, period, *fill, source, f"{what}_capacity")
+            column = "capacity" if what == THROUGHPUT else f"{what}_capacity"
+            yield Capacity(key, what, platform, None, period, *fill, source, column)
 
 
 def _arcs(ledger: Ledger, plan: Plan) -> Iterator[Capacity]:

@@ -21,6 +21,7 @@ NO_LIMIT = math.inf
 TOKEN_SHIPMENT = 0.0001  # of the network's unit
 # What a limit may bound, besides the cost categories. The last two are the halves of shipping.
 CO2, FILL_RATE, SERVED_WITHIN, TRANSFERS, DELIVERIES = "co2", "fill_rate", "served_within", "transfers", "deliveries"
+THROUGHPUT = "throughput"  # a level's capacity for all that is sent
 ARC, RUN, STOCK, LIMIT = "arc", "run", "stock", "limit"  # the kinds of capacity, besides a level's
 LINE, OVERTIME = "line", "overtime"  # and those in hours
 
@@ -47,7 +48,9 @@ class Level:
     rates: dict[str, float]  # by resource
     capacities: dict[str, float]  # handling, picking and container
     positions: tuple[float, ...] | None  # by storage type; None stores without limit
-    source: Hashable
+    source: Hashable  # a Levels row, or the Platforms row that is short for it
+    throughput_cost: float = 0  # for each standard pallet sent
+    throughput: float = NO_LIMIT  # the most standard pallets sent, full and picked alike; it never overflows
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +60,14 @@ class Platform:
     levels: list[list[Level]]  # those on offer in each period; empty if it has no levels
     coordinates: tuple[float, float] | None
     source: Hashable
+    min_run: float = 1  # periods for which a level is kept; infinite: throughout
+    barred: dict[int, list[Level]] = field(default_factory=dict)  # by period: what the status closed rules out
+
+    @property
+    def keeps_levels(self) -> bool:
+        """Whether its min run rules anything out."""
+        names = (level.name.casefold() for offer in self.levels for level in offer)
+        return self.min_run > 1 and len(self.levels) > 1 and len(set(names)) > 1
 
     @cached_property
     def storage_types(self) -> list[int]:

@@ -18,7 +18,13 @@ _QUANTITIES = {
     "Stock": ("initial", "minimum", "final_minimum"),
 }
 _PRICED = ("Platforms", "Customers", "Arcs", "Cost Curves", "Production", "Stock", "Levels")
-_LUMP_SUMS = ("fixed_cost", "setup_cost", "truck_cost")  # the other costs are rates on a quantity
+_LUMP_SUMS = (
+    "fixed_cost",
+    "setup_cost",
+    "truck_cost",
+    "opening_cost",
+    "closing_cost",
+)  # the rest are rates
 
 
 class Extreme(NamedTuple):

@@ -16,6 +16,7 @@ from .sheet import Cell, Field, Line, Link, Table
 _KINDS = {
     **{kind: (f"{name} storage", "positions") for kind, name in STORAGE_NAMES.items()},
     "handling": ("Handling", "standard pallets"),
+    "throughput": ("Throughput", "standard pallets sent"),
     "picking": ("Picking", "units"),
     "container": ("Container loading", "containers"),
     ARC: ("Arc load", ""),

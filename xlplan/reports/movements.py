@@ -11,6 +11,7 @@ from .sheet import Cell, Line, Look, Style, Table
 
 _RESOURCES = {
     "handling": ("Handling", "standard full pallets sent"),
+    "throughput": ("Throughput", "standard pallets sent"),
     "picking": ("Picking", "units"),
     "container": ("Containers", "loaded"),
 }

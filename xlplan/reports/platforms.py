@@ -11,6 +11,7 @@ LEVEL, ALL_STOCK, BY_PRODUCT = "Level", "Total", "Product"
 _OVERRUNS = {
     **{kind: (f"{name} storage", "positions") for kind, name in STORAGE_NAMES.items()},
     "handling": ("Handling", "standard pallets"),
+    "throughput": ("Throughput", "standard pallets sent"),
     "picking": ("Picking", "units"),
     "container": ("Container loading", "containers"),
 }
@@ -27,6 +28,9 @@ def activity_levels(figures: Figures) -> Table:
         levels = [ledger.levels[name, period] for period in periods]
         lines.append(Line([name, LEVEL, *(level.name for level in levels)], "subtotal", starts_block=True))
         lines.append(Line([name, figures.money("Fixed cost"), *(level.fixed_cost for level in levels)], style="money"))
+        turns = [ledger.turns.get((name, period), 0.0) for period in periods]
+        if any(turns):
+            lines.append(Line([name, figures.money("Opening or closing cost"), *turns], style="money"))
         if any((name, period) in peaks for period in periods):
             lines.append(
                 Line([name, "Busiest resource", *(peaks.get((name, t)) for t in periods)], style="utilisation")

@@ -107,7 +107,7 @@ def _utilisation(figures: Figures, delivered: dict[str, float]) -> Chart:
     handling = [
         (platform, usage)
         for (platform, _, what), usage in figures.ledger.usage.items()
-        if what == "handling" and usage.capacity < NO_LIMIT
+        if what in ("handling", "throughput") and usage.capacity < NO_LIMIT
     ]
     used, room = summed((p, u.used) for p, u in handling), summed((p, u.capacity) for p, u in handling)
     shares = {platform: pallets / sum(delivered.values()) for platform, pallets in delivered.items()}

@@ -42,7 +42,7 @@ class Completion:
             touching[flow.origin].append(flow)
             touching[flow.destination].append(flow)
         for name, platform in network.platforms.items():
-            offers = [_least_broken(network, meter, name, t, offer) for t, offer in enumerate(platform.levels)]
+            offers = _priced_offers(network, meter, platform, touching[name])
             runs = [index for index, run in enumerate(network.runs) if run.platform == name]
             part = self._cheapest(_alone(network, platform.offering(offers), runs, touching[name]))
             plan.made |= {(runs[index], product): pallets for (index, product), pallets in part.made.items()}
@@ -72,11 +72,32 @@ class Completion:
         raise XlplanError("The time limit came before it was priced.")
 
 
-def _least_broken(network: Network, meter: Ledger, platform: str, period: int, offer: list[Level]) -> list[Level]:
-    """The levels that come nearest to coping with the flows, with what the flows cost there as a fixed cost."""
+def _priced_offers(network: Network, meter: Ledger, platform: Platform, flows: list[Flow]) -> list[list[Level]]:
+    """The levels that come nearest to coping with the flows. Under a min run the others stay, as a last resort."""
+    sent = [0.0] * len(network.periods)
+    for flow in (flow for flow in flows if flow.origin == platform.name):
+        sent[flow.period] += flow.quantity * network.products[flow.product].size
+    offers = [_excesses(network, meter, platform.name, t, offer, sent[t]) for t, offer in enumerate(platform.levels)]
+    turning = sum(network.cell(platform.source, column) or 0 for column in ("opening_cost", "closing_cost"))
+    penalty = 100 * (1 + sum(turning + max((level.fixed_cost for level in offer), default=0) for offer in offers))
+    return [
+        [
+            replace(level, fixed_cost=level.fixed_cost + penalty * (1 + excess)) if excess else level
+            for level, excess in offer.items()
+            if platform.keeps_levels or not excess
+        ]
+        for offer in offers
+    ]
+
+
+def _excesses(
+    network: Network, meter: Ledger, platform: str, period: int, offer: list[Level], sent: float
+) -> dict[Level, float]:
+    """How much worse than the best each level copes with the flows, with what they cost there as a fixed cost."""
     excess: dict[Level, float] = {}
     for level in (level for level in offer if level.active):
-        cost, broken = level.fixed_cost, 0.0
+        cost = level.fixed_cost + level.throughput_cost * sent
+        broken = 1 - level.throughput / sent if sent > level.throughput + network.slack(sent) else 0.0
         for resource in _MOVES:
             used = meter.usage[platform, period, resource].used
             over = used - level.capacities[resource] if used > level.capacities[resource] + network.slack(used) else 0.0
@@ -84,11 +105,12 @@ def _least_broken(network: Network, meter: Ledger, platform: str, period: int, o
             cost += over * network.overflow_costs.get(resource, 0)
             broken += over / used if over and resource not in network.overflow_costs else 0
         rates = dict.fromkeys(_MOVES, 0.0) | {"storage": level.rates["storage"]}
-        excess[replace(level, fixed_cost=cost, rates=rates, capacities=_METER.capacities)] = broken
+        unlimited = replace(level, capacities=_METER.capacities, throughput=NO_LIMIT)
+        excess[replace(unlimited, fixed_cost=cost, rates=rates, throughput_cost=0)] = broken
     least = min(excess.values(), default=0)
     idle = not (excess and ("handling", platform, period) in meter.charges)
     closed = [level for level in offer if idle and not level.active]
-    return [level for level, own in excess.items() if own <= least] + closed
+    return {level: own - least for level, own in excess.items()} | dict.fromkeys(closed, 0.0)
 
 
 def _alone(network: Network, platform: Platform, runs: list[int], flows: list[Flow]) -> Network:
@@ -134,6 +156,9 @@ def _ever_easier(network: Network) -> Iterator[Network]:
         yield (network := replace(network, cells=cells))
     if any(run.line for run in network.runs):  # hours beyond a line's go at a penalty, and the audit reports them
         yield (network := replace(network, runs=[_overworked(run, penalty) for run in network.runs]))
+    if platform.keeps_levels:
+        platform = replace(platform, min_run=1).offering(platform.levels)
+        yield (network := replace(network, platforms={name: platform}))
     # Goods were sent that the data does not have. They are missed as late as can be, as the audit counts them.
     missing = {
         (_AWAY, product, period): net.StockRule(False, 0, NO_LIMIT, 0, penalty * (3 - period / len(network.periods)))

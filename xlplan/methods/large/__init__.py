@@ -11,6 +11,8 @@ from ...data.schema.large import DECOMPOSE, METHODS
 from ...data.tables import Case
 from ...errors import XlplanError
 from ...network.model.families.arcs import PAYLOADS
+from ...network.model.families.min_runs import MIN_RUNS
+from ...network.model.families.openings import OPENINGS
 from ...network.model.families.platforms import PRODUCT_ARCS
 from ...network.network import Network
 from ..task import Task, Tell
@@ -18,7 +20,8 @@ from ..task import Task, Tell
 _HIGHS = str(SETTINGS["solver"].default)  # the checks import this module, and must not wait for a solver
 # In departures x products. Levels and order types slow the exact search long before mere size does.
 _LARGE, _LARGE_WITH_CHOICES = 60_000, 3_000
-_PLANNED = FIRST_FEATURES | {PRODUCT_ARCS, PAYLOADS}  # the dive knows how to round their integer columns
+# The dive knows how to round their integer columns.
+_PLANNED = FIRST_FEATURES | {PRODUCT_ARCS, PAYLOADS, MIN_RUNS, OPENINGS}
 _INSTEAD = "Use the method auto, which plans every case."
 
 

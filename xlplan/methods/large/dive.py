@@ -8,10 +8,11 @@ from ...network.model.blocks import Kind
 from ...solver import Floats, Indexes
 from .charges import range_bounds, ranges_due, scale_slopes, surcharge_unused
 from .clock import Clock
-from .levels import Mixes, set_levels
+from .levels import Mixes, chosen_levels, set_levels
 from .matrix import Matrix
 from .pdhg import Pdhg
 from .rounding import fix_classes, fix_some_choices
+from .ties import Ties
 from .tuning import Tuning
 
 
@@ -31,7 +32,7 @@ def fix_levels(pdhg: Pdhg, rounds: int, bias: float, clock: Clock) -> None:
     matrix = pdhg.matrix
     if (matrix.kinds[matrix.decisions] == Kind.CLASS).all():
         return
-    charged = matrix.has_charges
+    charged, ties = matrix.has_charges, Ties(matrix)
     for _ in range(rounds + Tuning.slope_phases if charged else 0):
         clock.check()
         scale_slopes(pdhg, Tuning.flow_noise)
@@ -43,23 +44,23 @@ def fix_levels(pdhg: Pdhg, rounds: int, bias: float, clock: Clock) -> None:
         if not len(mixes.periods) and (done >= rounds or not len(matrix.of_kind(Kind.CHOICE))):
             break
         fix_some_choices(pdhg, left, bias)
-        _fix_some_levels(pdhg, mixes, left, bias, clock)
+        _fix_some_levels(pdhg, mixes, ties, left, bias, clock)
     if len((mixes := Mixes(pdhg)).periods):
-        _run_at(pdhg, mixes.above(bias), clock)
+        _run_at(pdhg, _within(ties, pdhg, mixes.above(bias), clock), clock)
     for _ in range(rounds if charged else 0):
         clock.check()
         scale_slopes(pdhg, Tuning.flow_noise)
         pdhg.phase()
 
 
-def _fix_some_levels(pdhg: Pdhg, mixes: Mixes, rounds_left: int, bias: float, clock: Clock) -> None:
+def _fix_some_levels(pdhg: Pdhg, mixes: Mixes, ties: Ties, rounds_left: int, bias: float, clock: Clock) -> None:
     """Where rounding down costs more than rounding up would have, or leaves no plan, one site goes up instead."""
     matrix, before = pdhg.matrix, pdhg.copy()
     sites, levels, safe = mixes.clearest(rounds_left), mixes.rounded(bias), mixes.above(bias)
     costs, count, noise = matrix.costs[matrix.offers.choices], matrix.period_count, before.noise()
     for _ in range(Tuning.backtracks):
         pdhg.restore(before.copy())
-        _run_at(pdhg, levels[sites], clock)
+        _run_at(pdhg, _within(ties, pdhg, levels, clock)[sites], clock)
         saved = np.bincount(mixes.periods[sites], (costs[safe] - costs[levels])[sites], count)
         regretted = (pdhg.rise_since(before) > saved + noise)[mixes.periods]
         raised = mixes.nearest_to_rising(sites & regretted & (safe != levels))
@@ -67,7 +68,12 @@ def _fix_some_levels(pdhg: Pdhg, mixes: Mixes, rounds_left: int, bias: float, cl
             return
         sites, levels = raised | sites & ~np.isin(mixes.periods, mixes.periods[raised]), np.where(raised, safe, levels)
     pdhg.restore(before)
-    _run_at(pdhg, safe[sites], clock)
+    _run_at(pdhg, _within(ties, pdhg, safe, clock)[sites], clock)
+
+
+def _within(ties: Ties, pdhg: Pdhg, wanted: Indexes, clock: Clock) -> Indexes:
+    """All the free sites are settled together, so that fixing any of them leaves a way to settle the rest."""
+    return ties.nearest(wanted, pdhg.values[pdhg.matrix.offers.choices], chosen_levels(pdhg), clock)
 
 
 def _run_at(pdhg: Pdhg, levels: Indexes, clock: Clock) -> None:

@@ -15,6 +15,7 @@ from .levels import level_bounds
 from .matrix import FEASIBILITY, Matrix
 from .pdhg import Pdhg
 from .rounding import clique
+from .ties import Ties
 from .tuning import Tuning
 
 
@@ -78,6 +79,11 @@ class Repair:
         values[decisions[moves < -1e-8]] = 0
         for column in decisions[rising[np.argsort(-moves[rising])]].tolist():
             values[column] = not values[clique(matrix, column)].any()
+        if ties := Ties(matrix):
+            choices = matrix.offers.choices
+            wanted = np.flatnonzero(values[choices] > 0.5)
+            values[choices[wanted]] = 0
+            values[choices[ties.nearest(wanted, lp.values[choices], wanted[:0], self.clock)]] = 1
         return values
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csgraph
@@ -19,6 +20,7 @@ from .matrix import Matrix
 from .mip import solve_mip
 from .polish import polish
 from .presolved import Presolved
+from .ties import Ties
 from .tuning import Tuning
 
 
@@ -27,9 +29,10 @@ def roll(presolved: Presolved, task: Task, tell: Tell, width: int | None) -> boo
     count, clock = len(task.network.periods), Clock(task.deadline)
     incumbent = Incumbent(presolved, tell, task.gap, clock)
     with contextlib.suppress(TimeUp):
-        values = _construct(
-            presolved.matrix, task, tell, clock, Tuning.rolling_share if width else Tuning.construct_share
-        )
+        matrix, effort = presolved.matrix, Tuning.rolling_share if width else Tuning.construct_share
+        values = _construct(_at_dived_levels(matrix, clock), task, tell, clock, effort) if Ties(matrix) else None
+        if values is None:
+            values = _construct(matrix, task, tell, clock, effort)
         if values is None:
             return False
         incumbent.offer(values)
@@ -43,6 +46,15 @@ def roll(presolved: Presolved, task: Task, tell: Tell, width: int | None) -> boo
                 solve_again(incumbent, range(first, first + width), share)
     incumbent.conclude()
     return True
+
+
+def _at_dived_levels(matrix: Matrix, clock: Clock) -> Matrix:
+    """One period cannot tell which sites are worth opening for many, so a dive on the whole horizon sets the levels."""
+    pdhg = solve_root(matrix, clock)
+    fix_levels(pdhg, Tuning.full_rounds, Tuning.bias, clock)
+    choices, upper = matrix.offers.choices, matrix.upper.copy()
+    upper[choices] = pdhg.upper[choices]
+    return replace(matrix, upper=upper)
 
 
 def _construct(matrix: Matrix, task: Task, tell: Tell, clock: Clock, share: float) -> Floats | None:

@@ -32,6 +32,8 @@ class Tuning:
     extra_rounds, backtracks = 5, 3  # for the periods that backtracked; tries in one round
     bias, max_bias = 0.57, 0.98  # added before rounding down: too little capacity costs more than too much
     biases = bias, 0.5, 0.62, 0.53, 0.47, 0.68  # dives differ by chance more than by these, so try several
+    lowering_penalty = 10  # for a tied level below the wish: times the dearest level's cost over the horizon
+    tie_gap = 0.01  # of the MIP that keeps tied levels
     undecided, decided = 0.05, 0.95  # a binary between these is fractional; one above is fixed at once
     class_thresholds = 0.5, 0.98, 0.75, 0.02  # tried in turn: a large class may fit only its plant, or only depots
     dive_dual_growth, dive_dual_limit = 5, 30  # a dual's limit in a dive: times its value, plus times its scale

@@ -12,6 +12,7 @@ from .added import audit_added
 from .customers import audit_customers
 from .ledger import Ledger
 from .limits import audit_limits
+from .min_runs import audit_min_runs
 from .openings import audit_openings
 from .platforms import audit_platforms
 from .stock_cover import audit_cover
@@ -26,6 +27,7 @@ def audit(network: Network, plan: Plan) -> Ledger:
     audit_shipments(ledger, plan)
     audit_production(ledger, plan)
     audit_platforms(ledger, plan)
+    audit_min_runs(ledger)
     audit_openings(ledger)
     audit_cover(ledger)
     audit_customers(ledger, plan)

@@ -90,6 +90,7 @@ class Ledger:
     stock: dict[tuple[str, str, int], float] = field(default_factory=dict)  # place, product, period
     stored: dict[tuple[str, int, str], float] = field(default_factory=dict)  # pallets: platform, period, type
     levels: dict[tuple[str, int], Level] = field(default_factory=dict)
+    turns: dict[tuple[str, int], float] = field(default_factory=dict)  # opening and closing costs: platform, period
     usage: dict[tuple[str, int, str], Usage] = field(default_factory=dict)  # platform, period, resource or type
     service: dict[tuple[str, str, int], Service] = field(default_factory=dict)  # customer, product, period
     lines: dict[tuple[str, int, str], LineUse] = field(default_factory=dict)  # platform, period, line

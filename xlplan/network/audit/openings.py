@@ -13,5 +13,6 @@ def audit_openings(ledger: Ledger) -> None:
             active = (name, period) not in ledger.levels or ledger.levels[name, period].active
             if active != before:
                 cost = network.cell(platform.source, "opening_cost" if active else "closing_cost")
+                ledger.turns[name, period] = cost or 0
                 ledger.charge("level", name, period, cost or 0)
             before = active

@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from ...data.schema import STORAGE_TYPES
-from ..network import NO_LIMIT, PICKING, Level, Platform
+from ..network import NO_LIMIT, PICKING, THROUGHPUT, Level, Platform
 from ..plan import Plan
 from .ledger import Ledger, Usage
 
@@ -108,6 +108,10 @@ def _audit_level(
     limited = charged | {"handling": sum((m.sent - m.picking_out) * p.size for p, m in lines)}
     for resource, capacity in level.capacities.items():
         _audit_capacity(ledger, name, period, resource, limited[resource], capacity, resource)
+    sent = sum(m.sent * p.size for p, m in lines)
+    ledger.charge("handling", name, period, level.throughput_cost * ledger.tidy(sent))
+    if level.throughput < NO_LIMIT:
+        _audit_capacity(ledger, name, period, THROUGHPUT, sent, level.throughput, "")
     _audit_storage(ledger, plan, platform, period, level, stock, turnover)
 
 

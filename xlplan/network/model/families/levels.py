@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ....data.schema import STORAGE_TYPES
 from ....solver import Floats, Indexes
-from ...network import Network
+from ...network import THROUGHPUT, Network
 from ..blocks import Give, Kind, Labels, at
 from ..family import Family, Use
 from ..indexing import numbers, pairs, sums
@@ -27,10 +27,11 @@ def state_levels(model: Model) -> None:
 
     Each level has its own copy of the platform's totals, which must balance and fit by themselves. That is the
     convex hull of the disjunction (Balas): a mix of two levels cannot take one's capacity and the other's rates.
+    A platform's own capacity is one more resource, which sent and sent_picked use and which never overflows.
 
     level(p, t, v): binary, at the level's fixed cost
-    sent(p, t, v): standard full pallets sent, at the handling rate
-    sent_picked(p, t, v): standard picked pallets sent, at the handling rate
+    sent(p, t, v): standard full pallets sent, at the handling rate and the throughput cost
+    sent_picked(p, t, v): standard picked pallets sent, at the same rates
     received(p, t, v): standard pallets received by arc, at the handling rate
     picked(p, t, v): units picked, at the picking rate
     containers(p, t, v): containers loaded, at the container rate
@@ -51,7 +52,13 @@ class _Levels:
     def __init__(self, model: Model) -> None:
         self.model, a = model, model.arrays
         platforms, self.shape = model.network.platforms.values(), (a.platform_count, a.period_count)
-        listed = [(p, t, lv) for p, own in enumerate(platforms) for t, offer in enumerate(own.levels) for lv in offer]
+        reopens = "switch" in model.options.ways
+        listed = [
+            (p, t, level)
+            for p, own in enumerate(platforms)
+            for t, offer in enumerate(own.levels)
+            for level in offer + own.barred.get(t, []) * reopens
+        ]
         self.levels = levels = tuple(level for _, _, level in listed)
         self.where = places, periods = tuple(numbers((entry[:2] for entry in listed), 2))
         self.labels = at(place=places, period=periods, level=np.arange(len(levels)))
@@ -59,7 +66,7 @@ class _Levels:
         self.levelled = np.array([bool(platform.levels) for platform in platforms])[:, None]
         self.sites = at(place=np.arange(a.platform_count)[:, None], period=np.arange(a.period_count))
         self.parts: list[Indexes] = []
-        model.axis_names |= {"use": [*_USES, "brought"], "resource": [*_USES, *STORAGE_TYPES]}
+        model.axis_names |= {"use": [*_USES, "brought"], "resource": [*_USES, *STORAGE_TYPES, THROUGHPUT]}
 
         batches = model.batches
         sure, unsure = a.given[: a.platform_count] @ a.size, np.zeros(self.shape)
@@ -69,6 +76,8 @@ class _Levels:
         costs, possible = [level.fixed_cost for level in levels], self.active | (sure[self.where] == 0) | model.elastic
         self.choices = model.columns("level", self.labels, possible, costs, "level", Kind.LEVEL)
         model.put(model.equations("one_level", self.sites, 1, self.levelled)[self.where], self.choices)
+        if reopens:
+            self._state_status()
 
         # The balance only prices what is received, so a model without costs can do without it.
         self.balance = model.equations("level_balance", self.labels, where=not model.elastic)
@@ -96,13 +105,23 @@ class _Levels:
         offers = Offers(self.choices, places * a.period_count + periods, self.active, parts, rows)
         self.stated = Levels(offers, levels, placed, stackings)
 
+    def _state_status(self) -> None:
+        """In the search for a remedy, a platform whose status is closed has its active levels, at a price."""
+        model, platforms = self.model, list(self.model.network.platforms.values())
+        give = Give("switch", "status", lambda place, _: platforms[place].source)
+        closed = np.array([bool(own.barred) for own in platforms])[:, None]
+        rows = model.rows("status", self.sites, upper=0, where=closed, gives=[give])
+        model.put(rows[self.where], self.choices, 1.0 * self.active)
+
     def _rates(self, resource: str) -> Floats:
         return np.array([level.rates.get(resource, 0) for level in self.levels], dtype=float)
 
-    def _part(self, name: str, most: Floats, resource: str = "") -> Indexes:
+    def _part(self, name: str, most: Floats, resource: str = "", surcharge: ArrayLike = 0.0) -> Indexes:
         """`most` is by platform and period."""
         upper = most[self.where] * self.active
-        self.parts.append(self.model.columns(name, self.labels, upper, self._rates(resource), resource))
+        self.parts.append(
+            self.model.columns(name, self.labels, upper, np.add(self._rates(resource), surcharge), resource)
+        )
         return self.parts[-1]
 
     def _most_used(self) -> dict[str, Floats]:
@@ -132,6 +151,7 @@ class _Levels:
         rows = model.rows("capacity", labels, upper=0, where=most * self.active > 0)
         model.put(rows, self.choices, -np.minimum(limits, most))
         column = f"{what if isinstance(what, str) else STORAGE_TYPES[what]}_capacity"
+        column = "capacity" if what == THROUGHPUT else column
         give = Give("raise", column, source, penalty=penalty, gate=self.choices, room=most, capacity=key)
         model.give("capacity", np.where(np.isfinite(limits), rows, -1), labels, give)
         spare = np.where(np.isfinite(prices) & self.active, np.maximum(most - limits, 0), 0)
@@ -151,19 +171,28 @@ class _Levels:
             "sent_picked": size * flows.picked,
         }
         in_pallets = {"picked": 1 / units.mean(), "containers": a.by_product(lambda p: p.per_container or 1).mean()}
-        rows = []
+        rows, parts = [], {}
+        sending = np.array([level.throughput_cost for level in self.levels], dtype=float)
         for number, (use, resource) in enumerate(_USES.items()):
             totals = model.equations("total", self.sites | at(use=number), where=self.levelled & (most[use] > 0))
             model.put(totals[origins, a.leaves[flows.departures]], flows.columns, weights[use])
             if use == "picked":
                 model.put(totals[:, :, None], model.picking, units)
-            model.put(totals[self.where], part := self._part(use, most[use], resource), -1)
+            part = parts[use] = self._part(use, most[use], resource, sending * (resource == "handling"))
+            model.put(totals[self.where], part, -1)
             model.put(self.balance, part, -1.0 * (resource == "handling"))
             limits = np.array([math.inf if use == "sent_picked" else lv.capacities[resource] for lv in self.levels])
             price = model.network.overflow_costs.get(resource, math.inf)
             rows.append(self._capacity(number, resource, limits, most[use][self.where], price, in_pallets.get(use, 1)))
             model.put(rows[-1], part)
-        return rows[:-1]
+        limits = np.array([level.throughput for level in self.levels], dtype=float)
+        if not np.isfinite(limits).any():
+            return rows[:-1]
+        sent = (most["sent"] + most["sent_picked"])[self.where] * np.isfinite(limits)
+        throughput = self._capacity(len(_USES) + len(STORAGE_TYPES), THROUGHPUT, limits, sent, math.inf, 1)
+        model.put(throughput, parts["sent"])
+        model.put(throughput, parts["sent_picked"])
+        return [*rows[:-1], throughput]
 
     def _state_storage(self) -> tuple[Indexes, Indexes, list[Indexes]]:
         model, network = self.model, self.model.network
@@ -216,7 +245,14 @@ def state_closing(model: Model) -> None:
 
 def _levels(network: Network) -> Iterator[Use]:
     for platform in network.platforms.values():
-        yield from (Use(LEVELS, offer[0].source if offer else None, "level") for offer in platform.levels[:1])
+        for offer in platform.levels[:1]:
+            if not offer or offer[0].source != platform.source:
+                yield Use(LEVELS, offer[0].source if offer else None, "level")
+                continue
+            level = offer[0]
+            filled = {"fixed_cost": level.fixed_cost, "capacity": level.throughput < math.inf}
+            filled |= {"throughput_cost": level.throughput_cost, "status": True}
+            yield Use(LEVELS, level.source, next(column for column, value in filled.items() if value))
 
 
 FAMILIES = (Family("Levels", state_levels, _levels), Family("Open platforms", state_closing, strengthens=True))

@@ -1,0 +1,21 @@
+"""Auditing how long each level is kept."""
+
+from __future__ import annotations
+
+from itertools import groupby
+
+from .ledger import Ledger
+
+
+def audit_min_runs(ledger: Ledger) -> None:
+    periods = range(len(ledger.network.periods))
+    for name, platform in ledger.network.platforms.items():
+        levels = [ledger.levels[name, period] for period in periods if (name, period) in ledger.levels]
+        lengths = [len(list(run)) for _, run in groupby(level.name.casefold() for level in levels)]
+        end = 0
+        for length in lengths[:-1]:  # the last lasts to the end
+            end += length
+            if length < platform.min_run:
+                ledger.breach(
+                    "min-run", name, end, f"it leaves level {levels[end - 1].name} within its min run"
+                )
