@@ -100,7 +100,7 @@ def _step(case: Case, change: Change, size: float, unit: float) -> Finding:
     fix = replace(row.fix(column, new), from_solve=True)
     cell = reference(fix.edits[-1].sheet, fix.edits[-1].cell)
     cell += "" if row.position(column) else f" (under a new {title} header)"
-    if isinstance(new, str):
+    if isinstance(new, str) or column == "min_run":
         action = f"Set {title} to {new} in {cell}" + (", so that sales may be lost" if change.way == "lose" else "")
     else:
         action = f"{'Raise' if change.way == 'raise' else 'Lower'} {cell} from {_figure(old or 0)} to {_figure(new)}"
