@@ -67,7 +67,7 @@ def test_capacity_counts_picked_pallets_and_never_overflows():
 
 
 def test_the_audit_catches_a_short_run_and_too_much_sent():
-    plan = Solved(depot("25,,,,1")).attempt.plan
+    plan = Solved(depot("25,,,,1")).attempt.plans[-1]
     assert {breach.rule for breach in audit(Solved(depot("25,,,,2")).network, plan).breaches} == {"min-run"}
     assert {breach.rule for breach in audit(Solved(depot("25,20,,,1")).network, plan).breaches} == {"capacity"}
 
@@ -91,14 +91,14 @@ def test_advice_names_the_platforms_cell_and_works(cells, levels, cell):
 
 def test_a_full_capacity_is_priced_at_its_cell():
     solved, told = Solved(depot("5,20,0.5,,2,3,3")), {}
-    full = full_capacities(solved.ledger, solved.attempt.plan)
-    Pricing(solved.network, solved.attempt.plan, full).solve(lambda extras: told.update(extras))
+    full = full_capacities(solved.ledger, solved.attempt.plans[-1])
+    Pricing(solved.network, solved.attempt.plans[-1], full).solve(lambda extras: told.update(extras))
     assert [(one.source, one.column, told[one.key]) for one in full] == [(("Platforms", 1), "capacity", 2.5)] * 2
 
 
 @pytest.mark.parametrize(("cells", "level_cost"), [("25,,1,,1", 50), ("25,,1,,3", 100), ("25,,1,,1,20,20", 90)])
 def test_the_baseline_keeps_min_runs_and_weighs_opening_costs(cells, level_cost):
-    flows, network, told = Solved(depot("0")).attempt.plan.flows, Solved(depot(cells)).network, {}
+    flows, network, told = Solved(depot("0")).attempt.plans[-1].flows, Solved(depot(cells)).network, {}
     Completion(network, flows).solve(told.update)
     ledger = audit(network, told["plan"])
     assert (ledger.breaches, ledger.costs) == ([], {"shipping": 120, "level": level_cost, "handling": 60})
@@ -140,7 +140,7 @@ def design(seed, **tables):
 def test_the_large_methods_keep_tied_levels(method, seed):
     exact, attempt = Solved(design(seed)), Attempt()
     large.solve(PlanTask(exact.network, "HiGHS", 0, None, method=method), attempt.update)
-    ledger = audit(exact.network, attempt.plan)
+    ledger = audit(exact.network, attempt.plans[-1])
     assert not ledger.breaches
     assert exact.total - 1e-4 <= ledger.total <= exact.total * (1.0001 if method == "decompose" else 1.15)
     assert (attempt.bound or 0) <= exact.total + 1e-4
