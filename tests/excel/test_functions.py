@@ -137,6 +137,19 @@ def test_a_shipment_costs_what_the_planner_pays(excel, case_file, f, columns, va
         assert refused(f("SHIPMENT_COST", 25, "Arcs!A:F", "P", "C"), "table")
 
 
+def test_shipment_cost_takes_the_products_own_arc_and_its_payload(case, f):
+    case(
+        arcs="from,to,product,unit_cost,truck_cost,truck_capacity,truck_tonnes; P,C,,1; P,C,Cold,,60,30,20; P,C,Ice,9",
+        products="product,group,pallet_weight; Ice,Cold,1; Milk,Cold,2; Chips,,0.1",
+    )
+
+    def cost(product, products="Products!A:C"):
+        return f("SHIPMENT_COST", 10, "Arcs!A:G", "P", "C", ..., products, product)
+
+    assert [cost("Ice"), cost("milk"), cost("Chips"), cost("Ice", ...)] == [90, 60, 10, 90]
+    assert refused(cost("Milk", ...), "Products table") and refused(cost(...), "product")
+
+
 def test_shipment_cost_picks_the_row_in_force(case, f):
     case(
         arcs="from,to,mode,period,unit_cost,truck_cost;"

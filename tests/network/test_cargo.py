@@ -8,6 +8,7 @@ import pytest
 
 from tests.scenarios.support import Ran
 from tests.support import Solved, findings_of, sheets, solve
+from xlplan.data.schema.replenishment import GREEDY_METHODS
 from xlplan.network.audit import audit
 from xlplan.network.plan import Plan
 
@@ -167,6 +168,19 @@ def test_other_methods_agree_with_the_exact_one(seed):
 def test_jobs_that_choose_by_lane_refuse_product_arcs(job):
     ran = Ran(job, priced("P,C,,1; P,C,Ice,5", periods="period; Jan; Feb"), method="auto")
     assert ("job-does-not-fit", "Arcs!C3") in ran.found("error")
+
+
+@pytest.mark.parametrize("method", ["greedy", "auto"])
+@pytest.mark.parametrize("size", [1, 1e6])
+def test_one_product_fills_trucks_by_weight_in_any_unit(method, size):
+    tables = sheets(
+        periods="period; Jan; Feb",
+        products="product,pallet_weight; Milk,2",
+        customers="customer,holding_cost; C,0",
+        demand=f"customer,Jan,Feb; C,{13 * size},{11 * size}",
+        arcs=f"from,to,truck_cost,truck_capacity,truck_tonnes,whole_trucks; P,C,100,{30 * size},{24 * size},yes",
+    )
+    assert Ran("plan", tables, method=GREEDY_METHODS[-1] if method == "greedy" else method).total == 200
 
 
 def test_a_single_product_on_its_own_row():

@@ -80,7 +80,10 @@ def missing_data(context: CheckContext) -> Iterator[Finding]:
         yield from lacking(CO2, unrated, "co2_per_tonne_km", remedy, "warning" if unrated != arcs else "error")
         yield from lacking(CO2, [arc for arc in unmeasured if arc.co2_per_tonne_km], "distance", measuring)
         rows = {row["product"]: row for row in context.case["Products"]}
+        cargoes = {arc.products for arc in arcs if arc.products is None or arc.co2_per_tonne_km}
         for name in sorted(context.supplied):
+            if arcs and not any(own is None or name in own for own in cargoes):
+                continue
             if name not in rows or not rows[name].given("pallet_weight"):
                 spot = rows[name].spot("pallet_weight") if name in rows else limits[CO2]
                 message = f"The limit in {limits[CO2]} needs the weight of a pallet of {name}."

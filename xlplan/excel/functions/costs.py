@@ -5,14 +5,17 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from functools import lru_cache
+from typing import NoReturn
 
 from ...data.cells import Value, show
+from ...data.groups import Groups
 from ...data.names import name_key
 from ...data.schema import SCHEMA
-from ...data.tables import Row, Table
+from ...data.tables import Case, Row, Table
 from ...errors import XlplanError
 from ...network import tariffs
 from ...network.build import ONLY_PRODUCT, curves_of, product_of, tariff_of
+from ...network.cargo import Cargoes
 from ...network.network import Product, Step, Tariff
 from .blocks import Block
 from .declaring import amount, text, worksheet_function
@@ -60,7 +63,8 @@ def _on_curve(steps: tuple[Step, ...], quantity: float) -> float:
     origin="Where the shipment leaves from.",
     destination="Where it goes.",
     curves="The Cost Curves table. Needed if the arc names a curve.",
-    products="The Products table. Needed if the arc charges by the tonne, by the truck or for returns.",
+    products="The Products table. Needed if the arc charges by the tonne, by the truck or for returns, "
+    "or is for a group of products.",
     product="The product. Not needed if the table has only one.",
     period="The period of departure. Needed if the arc has only dated rows.",
     mode="Tells parallel arcs apart.",
@@ -83,7 +87,7 @@ def shipment_cost(
     That is its unit, tonne, truck, fixed, curve and return costs. It does not check the arc's limits or cycle.
     """
     case = sound_case({"Arcs": arcs, "Cost Curves": curves, "Products": products})
-    row = _arc(case["Arcs"], origin, destination, period, mode)
+    row = _carrier(case, _arcs(case["Arcs"], origin, destination, period, mode), product)
     if row["curve"] and not curves:
         raise XlplanError(f'This arc uses the curve "{row["curve"]}". Give the Cost Curves table too.')
     tariff, pallets = tariff_of(row, _curves(case["Cost Curves"])), amount(quantity, "quantity")
@@ -91,6 +95,8 @@ def shipment_cost(
     goods = _product(case["Products"], product, tariff)
     if tariff.ton_cost and goods.weight is None:
         raise XlplanError("This arc charges by the tonne. Give a Products table with the pallet weight.")
+    if tariff.truck_cost and tariff.truck_tonnes and goods.weight is None:
+        raise XlplanError("This arc has a payload. Give a Products table with the pallet weight.")
     if tariff.truck_cost and not tariffs.pallets_per_vehicle(tariff, goods, by_sea):
         raise XlplanError("This arc charges by the truck. Give it a capacity, or a Products table that has one.")
     _on_curve(tariff.curve, pallets)
@@ -105,7 +111,8 @@ def _lanes(arcs: Table) -> dict[tuple[str, str], list[Row]]:
     return lanes
 
 
-def _arc(arcs: Table, origin: Value, destination: Value, period: Value, mode: Value) -> Row:
+def _arcs(arcs: Table, origin: Value, destination: Value, period: Value, mode: Value) -> dict[str | None, Row]:
+    """The rows in force, by their product cells."""
     start = listed(origin, _names(arcs, "from"), "origin")
     end = listed(destination, _names(arcs, "to"), "destination")
     rows = _lanes(arcs).get((name_key(start), name_key(end)))
@@ -118,12 +125,36 @@ def _arc(arcs: Table, origin: Value, destination: Value, period: Value, mode: Va
         raise XlplanError(f"Several arcs go from {start} to {end}. Give the mode: {' or '.join(modes.values())}.")
     else:
         chosen = min(modes)
-    by_period = {row["period"]: row for row in rows if name_key(row["mode"]) == chosen}
+    rows = [row for row in rows if name_key(row["mode"]) == chosen]
+    by_period = dict.fromkeys(row["period"] for row in rows)
     wanted = text(period, "period")
     label = Names(filter(None, by_period)).spelling(wanted, "period") if wanted else None
     if label not in by_period:
         raise XlplanError(f"The arc from {start} to {end} exists only in {', '.join(by_period)}. Give one as period.")
-    return by_period[label]
+    return {row["product"]: row for when in (None, label) for row in rows if row["period"] == when}
+
+
+def _carrier(case: Case, rows: dict[str | None, Row], product: Value) -> Row:
+    cells = [cell for cell in rows if cell is not None]
+    if not cells:
+        return rows[None]
+    if not (known := list(_by_product(case["Products"]))):
+        # Without the list, a cell that is not the product's own name may be a group that holds it.
+        return rows[Names(cells).spelling(text(product, "product") or "", "product") or _needs_products()]
+    name = known[0] if len(known) == 1 and not text(product, "product") else listed(product, known, "product")
+    groups = Groups(case.tables)
+    if name not in rows and (strange := [c for c in cells if not set(groups.members(c, ("Products",))) & set(known)]):
+        raise XlplanError(f"The Products table does not say which products are {strange[0]}. Give it a Group column.")
+    carried, ties = Cargoes(case, [name]).divide(tuple(rows))
+    if ties:
+        raise XlplanError(f"The rows for {' and '.join(next(iter(ties)))} both carry {name}. Give it a row of its own.")
+    if (cell := next(iter(carried))) not in rows:
+        raise XlplanError(f"No arc from {rows[cells[0]]['from']} to {rows[cells[0]]['to']} carries {name}.")
+    return rows[cell]
+
+
+def _needs_products() -> NoReturn:
+    raise XlplanError("This lane has arcs for particular products. Give the product and the Products table.")
 
 
 @lru_cache(maxsize=4)
@@ -135,7 +166,11 @@ def _product(products: Table, product: Value, tariff: Tariff) -> Product:
     rows = _by_product(products)
     if not rows and tariff.return_factor:
         raise XlplanError("This arc charges for returns. Give the Products table too.")
-    matters = tariff.ton_cost or tariff.return_factor or (tariff.truck_cost and not tariff.truck_capacity)
+    matters = (
+        tariff.ton_cost
+        or tariff.return_factor
+        or (tariff.truck_cost and (tariff.truck_tonnes or not tariff.truck_capacity))
+    )
     if rows and (text(product, "product") or (matters and len(rows) > 1)):
         name = listed(product, _names(products, "product"), "product")
         return product_of(name, rows[name])
