@@ -45,10 +45,7 @@ Inside an Excel Table, where nothing spills, fill down Excel's own function. It 
 
     =SUMIFS(Flows!I:I, Flows!A:A, A2, Flows!B:B, B2)
 
-`python benchmarks/functions.py` times Python's side of a call on synthetic tables of 50,000 rows (1,000 for the
-curves). Excel's own time to read and send the table comes on top, once for each formula, and has not been measured.
-One XLPLAN_FLOW over 1,000 cells takes 0.2 s of CPU on a new table and 0.05 s on one that it has seen. Filled down, the
-same cells take about 200 times as long: 0.01 s each.
+One formula over many cells is [far quicker](benchmarks.md#worksheet-functions) than one filled down.
 """
 
 
