@@ -90,7 +90,7 @@ def _add_convert_arguments(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(**_DEFAULTS)
     parser.add_argument("cases", nargs="+", type=Path, metavar="SOURCE", help=_CASES)
     parser.add_argument("--to", required=True, choices=FORMS, help="csv is a folder with a file for each sheet")
-    parser.add_argument("--scenario", metavar="NAME", help="export this scenario's model, with lp or mps")
+    parser.add_argument("--scenario", metavar="NAME", help="export this scenario's model or arcs, with lp, mps or arcs")
     beside = "where to save; a folder, for several cases (default: beside the source, under its name)"
     parser.add_argument("-o", "--output", type=Path, metavar="OUT", help=beside)
     _add_batch_arguments(parser, "cases")

@@ -23,7 +23,7 @@ from .console import DONE, INTERRUPTED, NOT_DONE, WRONG_USE, ProgressBar, Progre
 from .data.schema import SETTINGS
 from .errors import XlplanError
 from .jobs.actions import ACTIONS
-from .jobs.convert import MODELS
+from .jobs.convert import OF_A_SCENARIO
 from .progress import Monitor
 
 if TYPE_CHECKING:
@@ -100,8 +100,8 @@ def _run(args: argparse.Namespace) -> int:
         check_name(args.output)
     if args.jobs is not None and args.jobs < 1:
         raise XlplanError("--jobs must be 1 or more.")
-    if args.scenario is not None and args.to and args.to not in MODELS:
-        raise XlplanError("--scenario goes with --to lp or mps. A converted case keeps all its scenarios.")
+    if args.scenario is not None and args.to and args.to not in OF_A_SCENARIO:
+        raise XlplanError("--scenario goes with --to lp or mps, or arcs. A converted case keeps all its scenarios.")
     if solves and args.scheduler is None:
         from .methods.runner import warm_up
 

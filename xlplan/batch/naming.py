@@ -11,6 +11,7 @@ from pathlib import Path
 from ..books.csv_folder import listed, table_files
 from ..books.paths import reachable, resolved
 from ..errors import XlplanError
+from ..jobs.convert import suffix_of
 from .cases import stem
 from .journal import Journals
 from .order import Order
@@ -48,7 +49,9 @@ class Naming:
 
     def _path(self, case: Path, label: str = "") -> Path:
         name = stem(case) + (f" ({label})" if label else "") + (f".{self.tag}" if self.tag else "")
-        suffix = self.order.form or ("xlsm" if form_of(case) == "xlsm" and self.order.command != "cluster" else "xlsx")
+        suffix = suffix_of(self.order.form) or (
+            "xlsm" if form_of(case) == "xlsm" and self.order.command != "cluster" else "xlsx"
+        )
         # Windows drops the spaces and dots that end a name, which would give two cases one folder.
         name = (name.rstrip(" .") or "case") if self._is_folder(case) else f"{name}.{suffix}"
         return reachable((self.order.folder or case.parent) / name)
@@ -87,8 +90,8 @@ def converted_path(order: Order, case: Path, out: Path | None, journals: Journal
     if out and out.exists() and case.exists() and out.samefile(case) and (form == "csv" or case.is_file()):
         raise XlplanError(f"{out} is the case itself. Name another place with -o.")
     if out and form != "csv" and out.suffix and not out.is_dir():
-        if out.suffix.lower() != f".{form}":
-            raise XlplanError(f"The result is an .{form} file, so {out.name} must end in .{form}.")
+        if out.suffix.lower() != (suffix := Path(f"any.{suffix_of(form)}").suffix):
+            raise XlplanError(f"The result is an {suffix} file, so {out.name} must end in {suffix}.")
         return out
     if out and form == "csv":
         out = resolved(out) if out.name in ("", "..") else out

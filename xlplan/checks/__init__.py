@@ -9,7 +9,7 @@ from ..data.schema import sheet_called
 from ..data.tables import Case
 from ..network.build import build_network
 from ..network.network import Network
-from . import capacity, cargo, hints, limits, options, product_data, ranges, routes, rows, sites, values
+from . import capacity, cargo, groups, hints, limits, options, product_data, ranges, routes, rows, sites, values
 from .context import CheckContext
 
 _TABLE_RULES = (
@@ -24,6 +24,7 @@ _TABLE_RULES = (
     options.installed_solver,
     options.legacy_encodings,
     hints.unit_slips,
+    groups.hidden_groups,
 )
 _PLAN_RULES = (
     rows.wrong_kinds,
@@ -35,6 +36,8 @@ _PLAN_RULES = (
     values.ignored_values,
     limits.limit_rows,
     hints.free_arcs,
+    groups.rates_without_distance,
+    groups.outranked_names,
     hints.free_shortages,
 )
 _NETWORK_RULES = (

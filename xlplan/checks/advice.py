@@ -84,7 +84,7 @@ def _symptoms(case: Case, network: Network, symptoms: dict[Change, float]) -> It
 
 
 def _step(case: Case, change: Change, size: float, unit: float) -> Finding:
-    row, column = case.row_with(change.source, change.column), change.column
+    row, column = case.as_typed(case.row_with(change.source, change.column)), change.column
     old, title = row[column], row.table.spec[column].title
     new: float | str
     if change.way in ("switch", "lose"):

@@ -10,9 +10,10 @@ from statistics import median
 from ..data.columns import Column
 from ..data.findings import Finding, amount, finding
 from ..data.tables import Case, Row, Table, fix_cells
+from ..network.build import KM_RATES
 from .context import CheckContext
 
-_CHARGES = ("unit_cost", "ton_cost", "truck_cost", "fixed_cost", "curve")
+_CHARGES = ("unit_cost", "ton_cost", "truck_cost", "fixed_cost", "curve", *KM_RATES.values())
 # No pallet and no order weighs more tonnes than this, but many weigh that many kilograms.
 _HEAVIEST = {"pallet_weight": 10, "tonnage": 400}
 _FEWEST = 3
@@ -20,7 +21,7 @@ _FAR, _APART = 25, 10  # an outlier is this many times its peers' median, and th
 
 
 def free_arcs(case: Case) -> Iterator[Finding]:
-    table = case["Arcs"]
+    table = case.typed["Arcs"]
     charges = [column for column in _CHARGES if column in table.values] or ["to"]
     free = [row for row in table if not any(row[column] is not None or row.given(column) for column in _CHARGES)]
     if free:
@@ -39,7 +40,7 @@ def free_shortages(case: Case) -> Iterator[Finding]:
 
 
 def unit_slips(case: Case) -> Iterator[Finding]:
-    for table in case.tables.values():
+    for table in case.typed.tables.values():
         for column in (table.spec[name] for name in table.values):
             if column.name in _HEAVIEST:
                 yield from _kilograms(table, column)

@@ -9,13 +9,14 @@ from statistics import median
 from ..data.cells import Edit
 from ..data.findings import Fix, Spot, amount, listing
 from ..data.tables import Row
+from ..network.build import KM_RATES
 from ..network.distances import kilometres
 from ..network.network import Customer
 from .context import CheckContext
 
 _MOST_ARCS = 3
 _COSTS = ("unit_cost", "ton_cost", "truck_cost", "fixed_cost")
-_COPIED = ("truck_capacity", "truck_tonnes", "whole_trucks", "curve", "return_factor", "lead_time")
+_COPIED = ("truck_capacity", "truck_tonnes", "whole_trucks", "curve", "return_factor", "lead_time", *KM_RATES.values())
 
 
 class ArcProposer:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..data.findings import Finding, Spot, finding
 from ..data.schema import SCHEMA
+from ..network.build import KM_RATES
 from ..network.network import NO_LIMIT, Arc, Network
 from .context import CheckContext
 
@@ -51,7 +52,8 @@ def missing_figures(context: CheckContext) -> Iterator[Finding]:
             if (lacking := blank[column] & carried).any():
                 blank[column] &= ~lacking
                 names = [context.products[index] for index in lacking.nonzero()[0]]
-                yield from _report(context, names, column, row.spot(cause), why)
+                cell = row.spot(cause if row[cause] else KM_RATES.get(cause, cause))
+                yield from _report(context, names, column, cell, why)
 
 
 def _report(context: CheckContext, names: list[str], column: str, cause: Spot, why: str) -> Iterator[Finding]:

@@ -31,7 +31,7 @@ def _keys(table: Table, columns: tuple[str, ...]) -> Iterator[tuple[Any, ...]]:
 
 def duplicates(case: Case) -> Iterator[Finding]:
     faulty = {spot for found in case.findings if found.severity == "error" for spot in found.spots}
-    for table in case.tables.values():
+    for table in case.typed.tables.values():
         key = table.spec.key
         seen: dict[tuple[Any, ...], int] = {}
         for index, identity in enumerate(_keys(table, key) if key else ()):
@@ -136,7 +136,7 @@ _KEPT = ("product", "period", "initial", "final_minimum", "final_maximum")
 
 def partial_overrides(case: Case) -> Iterator[Finding]:
     for sheet, owner in _REPLACED.items():
-        table = case[sheet]
+        table = case.typed[sheet]
         scopes = [column for column in ("product", "period") if column in table.values]
         general: dict[tuple[Any, ...], list[Row]] = defaultdict(list)
         for row in table:

@@ -113,7 +113,7 @@ _IGNORED: tuple[tuple[str, tuple[str, ...], Callable[[Row], object], str, str], 
     (
         "Arcs",
         ("whole_trucks", "truck_capacity", "truck_tonnes"),
-        lambda row: not row.given("truck_cost"),
+        lambda row: not row.given("truck_cost") and not row.given("truck_km_cost"),
         "has no effect without a truck cost",
         "Give a Truck cost. To limit the load, use Max quantity.",
     ),
@@ -143,7 +143,7 @@ _IGNORED: tuple[tuple[str, tuple[str, ...], Callable[[Row], object], str, str], 
 
 def ignored_values(case: Case) -> Iterator[Finding]:
     for sheet, columns, applies, why, suggestion in _IGNORED:
-        table = case[sheet]
+        table = case.typed[sheet]
         for column in (column for column in columns if column in table.values):
             if spots := [row.spot(column) for row in table if row[column] and applies(row)]:
                 yield finding("ignored-value", spots, f"{table.spec[column].title} {why}.", suggestion)

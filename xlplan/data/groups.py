@@ -8,25 +8,25 @@ from collections.abc import Iterable, Mapping
 from .names import name_key
 from .tables import Table
 
-_LISTS = ("Products", "Platforms", "Customers")
+LISTS = ("Products", "Platforms", "Customers")
 
 
 class Groups:
     """As these tables have them. A scenario's may differ from the workbook's."""
 
     def __init__(self, tables: Mapping[str, Table]) -> None:
-        self._listed = {sheet: dict.fromkeys(tables[sheet][tables[sheet].spec.lists]) for sheet in _LISTS}
+        self._listed = {sheet: dict.fromkeys(tables[sheet][tables[sheet].spec.lists]) for sheet in LISTS}
         self._titles: dict[str, str] = {}
         self._members: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)  # by sheet and group's key
         if tables["Groups"].spec.format < 2:
             return
-        for sheet in _LISTS:
+        for sheet in LISTS:
             table = tables[sheet]
             for column in ("group", "district"):
                 for name, group in zip(table[table.spec.lists], table.values.get(column, ()), strict=False):
                     self._add(sheet, group, name)
         for row in tables["Groups"]:
-            for sheet in (sheet for sheet in _LISTS if row["member"] in self._listed[sheet]):
+            for sheet in (sheet for sheet in LISTS if row["member"] in self._listed[sheet]):
                 self._add(sheet, row["group"], row["member"])
         kinds = list(zip(tables["Platforms"]["platform"], tables["Platforms"]["kind"], strict=True))
         for sheet, group, names in (
@@ -56,4 +56,8 @@ class Groups:
         """What a cell stands for, among the names of these sheets. A listed name wins over a group."""
         if self.is_listed(name, sheets) or name_key(name) not in self._titles:
             return [name]
+        return self.of_group(name, sheets)
+
+    def of_group(self, name: str, sheets: tuple[str, ...]) -> list[str]:
+        """Even if a listed name hides the group."""
         return list(dict.fromkeys(m for sheet in sheets for m in self._members.get((sheet, name_key(name)), ())))

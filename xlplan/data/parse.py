@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from ..bulk import in_bulk
+from ..network.expansion import expanded
 from .cells import Grid
 from .findings import Finding, finding
 from .layout import Layout
@@ -25,7 +26,7 @@ from .versions import format_of, in_format, newer_than_its_format
 
 @in_bulk()
 def parse(source: Source, asked: str = "") -> Case:
-    """The base case: rows tagged for a scenario are left out."""
+    """The base case: rows tagged for a scenario are left out, and a group's row is one for each member."""
     grids, findings = input_grids(source)
     version = format_of(grids.get("Settings"))
     later = {name: grids.pop(name) for name in list(grids) if SCHEMA[name].since > version}
@@ -62,7 +63,7 @@ def parse(source: Source, asked: str = "") -> Case:
     case.sound = not any(case.reads(SCHEMA[name].jobs) for name in unusable) and not any(
         found.code == "missing-sheet" for found in findings
     )
-    return base_case(case)
+    return expanded(base_case(case))
 
 
 def _settle_numbers(scenarios: Table) -> None:

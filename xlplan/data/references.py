@@ -8,7 +8,7 @@ from functools import cached_property
 
 from .columns import Column
 from .findings import Finding, Fix, finding, listing
-from .groups import Groups
+from .groups import LISTS, Groups
 from .names import name_key, nearest
 from .periods import Calendar
 from .tables import Row, Table
@@ -117,11 +117,36 @@ class _Resolver:
             else:
                 self.lost[row.table].add(row.index)
 
+    def _as_group(self, text: str, sheets: tuple[str, ...], uses: list[_Use]) -> Finding | None:
+        """If the text is a group that cannot stand here, or is nearer to a group than to any listed name."""
+        spots = [row.spot(column) for row, column in uses]
+        allowed = all(row.table.spec[column].groups for row, column in uses)
+        wanted = listing([self.tables[sheet].spec.lists for sheet in sheets], last="or")
+        kinds = [sheet.lower() for sheet in LISTS if name_key(text) in map(name_key, self.groups.names([sheet]))]
+        if kinds and set(sheets) <= set(LISTS):
+            self._lose(uses)
+            message = f'"{text}" is a group of {listing(kinds)}, but this column takes '
+            if allowed:
+                return finding("wrong-kind", spots, f"{message}a {wanted}.", f"Name a {wanted}, or a group of them.")
+            return finding("wrong-kind", spots, f"{message}one {wanted}.", f"Give each {wanted} a row of its own.")
+        names = self.listed(sheets)
+        match = nearest(text, [*names, *self.groups.names(sheets)]) if allowed else None
+        if match is None or match.name in names:
+            return None
+        for row, column in uses:
+            row.table.values[column][row.index] = match.name
+        edits = {spot: row.table.edit(spot, match.name) for spot, (row, _) in zip(spots, uses, strict=True)}
+        # Never applied unasked: a missing name taken for a group would bring in all its members.
+        message, fix = f'"{text}" is neither a {wanted} nor a group.', Fix(tuple(edits.values()))
+        return finding("unknown-name", spots, message, f'Change it to the group "{match.name}", or list it.', fix)
+
     def _unknown(self, text: str, sheets: tuple[str, ...], uses: list[_Use], suggest: bool) -> Finding:
         names = self.listed(sheets)
         where = listing([self.tables[sheet].name for sheet in sheets], last="or")
         spots = [row.spot(column) for row, column in uses]
         message = f'"{text}" is not on the {where} sheet.'
+        if self.tables["Groups"].spec.format >= 2 and suggest and (found := self._as_group(text, sheets, uses)):
+            return found
         match = nearest(text, names) if suggest else None
         if match and (match.certain or match.name not in self.used):
             for row, column in uses:

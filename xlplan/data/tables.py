@@ -32,6 +32,7 @@ class Table:
     incomplete: bool = False  # rows were dropped for errors, so what it lacks proves nothing
     mark: str = ""  # the decimal mark of its CSV file, if known
     changed: dict[str, dict[Hashable, Spot]] = field(default_factory=dict)  # column, Row.origin -> Scenarios cell
+    makers: list[int] | None = None  # once groups are expanded: for each row, the index of the typed row behind it
 
     @property
     def name(self) -> str:
@@ -138,6 +139,12 @@ class Case:
     closed: frozenset[str] = frozenset()  # platforms that are gone, but still listed as some order's main platform
     derived_from: Case | None = field(default=None, repr=False)
     source: Source | None = field(default=None, repr=False)  # for the reports that a job reads back
+    unexpanded: Case | None = field(default=None, repr=False)
+
+    @property
+    def typed(self) -> Case:
+        """With a scenario's changes, but with each group's row still one row."""
+        return self.unexpanded or self
 
     @property
     def as_read(self) -> Case:
@@ -149,6 +156,11 @@ class Case:
 
     def row(self, key: Any) -> Row:
         return Row(self.tables[key[0]], key[1])
+
+    def as_typed(self, row: Row) -> Row:
+        """The group's row, for one that was made from it."""
+        makers = row.table.makers
+        return row if makers is None else Row(self.typed[row.table.spec.name], makers[row.index])
 
     def row_with(self, source: Any, column: str) -> Row:
         """A stock rule may come from several rows. This is the one that gives the column."""

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from .findings import Spot
+from .groups import LISTS, Groups
 from .names import name_key
 from .tables import Case, Row, Table
 
@@ -48,6 +49,13 @@ class Variant:
             names = self.tables[sheet][self.tables[sheet].spec.lists]
             absent |= set(names) - {name for name, there in zip(names, self.present[sheet], strict=True) if there}
         return absent
+
+    def groups(self) -> Groups:
+        """As the steps so far have left them."""
+        tables = {sheet: replace(self.tables[sheet]) for sheet in (*LISTS, "Groups")}
+        for sheet, table in tables.items():
+            table.keep(self.present[sheet])
+        return Groups(tables)
 
     def in_play(self, sheet: str, overlook: Iterable[str] = ()) -> list[bool]:
         """A row goes with any name that it uses, unless that name is one to `overlook`."""

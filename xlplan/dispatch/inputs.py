@@ -9,7 +9,7 @@ from itertools import pairwise, permutations
 from ..data.findings import Finding, Fix, amount, count, finding, has_errors, listing
 from ..data.names import nearest
 from ..data.tables import Case, Row
-from ..network.distances import kilometres
+from ..network.distances import Distances
 from .driven import DrivenDays
 from .instance import Instance, Lane, Request, Route, Vehicle
 from .routes import ARROW, StopReader, generate, route_count
@@ -37,11 +37,7 @@ class Reading:
         ]
         self.max_stops: int = case.setting("max_stops")
         self._arcs = self._arc_distances()
-        self._points = {
-            row[row.table.spec.lists]: (row["latitude"], row["longitude"])
-            for row in (*platforms, *case["Customers"])
-            if None not in (row["latitude"], row["longitude"])
-        }
+        self._distances = Distances(case)
         routes, distances = (list(self._given_routes()), None) if len(case["Routes"]) else self._generated(requests)
         places, balance_cost = (self.suppliers, terminals, self.plants), case.setting("balance_cost") or 0.0
         instance = Instance(days, *places, requests, vehicles, routes, distances, balance_cost, self.max_stops)
@@ -83,7 +79,7 @@ class Reading:
         return {lane[::-1]: _km(row) for lane, row in first.items()} | {lane: _km(row) for lane, row in first.items()}
 
     def _distance(self, leg: Lane) -> float | None:
-        return self._arcs[leg] if leg in self._arcs else kilometres(*map(self._points.get, leg))
+        return self._arcs[leg] if leg in self._arcs else self._distances.between(*leg)
 
     def _generated(self, requests: list[Request]) -> tuple[list[Route], dict[Lane, float]]:
         suppliers, plants, terminals = self.suppliers, self.plants, list(self.terminals)

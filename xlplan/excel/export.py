@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..data.source import Source
 from ..jobs import Request
+from ..jobs.convert import suffix_of
 from ..jobs.convert.job import convert
 from ..jobs.convert.saving import save
 from . import messages
@@ -17,5 +18,5 @@ def export(source: Source, form: str, folder: Path) -> list[str]:
     result = converted.result
     if not converted.files:
         return [str(result), *messages.first_findings(result), *result.notes]
-    save(converted.files, path := dated_path(source.name, "" if form == "csv" else f".{form}", folder), form)
+    save(converted.files, path := dated_path(source.name, "" if form == "csv" else f".{suffix_of(form)}", folder), form)
     return [f"Saved {path}", *result.notes]

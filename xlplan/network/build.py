@@ -16,7 +16,7 @@ from ..data.tables import Case, Row, Table
 from ..magnitudes import quantity_unit
 from . import network as net
 from .cargo import Cargoes, Carried, lane_of
-from .distances import kilometres
+from .distances import Distances
 from .measures import read_measure
 from .network import NO_LIMIT
 from .ranges import wide_ranges
@@ -24,6 +24,7 @@ from .sites import with_site_columns
 
 ONLY_PERIOD, ONLY_PRODUCT = "Period 1", "Goods"
 _MANY_UNITS = 100
+KM_RATES = {"unit_cost": "pallet_km_cost", "ton_cost": "ton_km_cost", "truck_cost": "truck_km_cost"}
 WITHOUT_LIMITS = ("policy", "simulate")  # jobs that make no one plan for the whole horizon
 
 
@@ -76,11 +77,17 @@ def curves_of(table: Table) -> dict[str, tuple[net.Step, ...]]:
     return dict(curves)
 
 
-def tariff_of(row: Row, curves: dict[str, tuple[net.Step, ...]]) -> net.Tariff:
+def charges_of(row: Row, distance: float | None) -> list[float]:
+    """By the pallet, the tonne and the truck. The checks refuse a rate for each kilometre without a distance."""
+    return [(row[flat] or 0) + (row[rate] or 0) * (distance or 0) for flat, rate in KM_RATES.items()]
+
+
+def tariff_of(row: Row, curves: dict[str, tuple[net.Step, ...]], distance: float | None = None) -> net.Tariff:
+    unit, ton, truck = charges_of(row, distance)
     return net.Tariff(
-        row["unit_cost"] or 0,
-        row["ton_cost"] or 0,
-        row["truck_cost"] or 0,
+        unit,
+        ton,
+        truck,
         row["truck_capacity"],
         row["whole_trucks"],
         row["fixed_cost"] or 0,
@@ -172,6 +179,10 @@ class Builder:
         network.unit, network.smallest = _sizes_of(network)
         network.in_safe_range = not wide_ranges(case, network.unit)
         for name, table in case.tables.items():
+            firsts: dict[int, int] = {}
+            for index, maker in enumerate(table.makers or ()):
+                if firsts.setdefault(maker, index) != index:
+                    network.shared_rows[name, index] = name, firsts[maker]
             network.cells |= {
                 (name, column): cells for column, cells in table.values.items() if table.spec[column].rule
             }
@@ -224,23 +235,23 @@ class Builder:
 
     def departures(self, timetabled: bool = True) -> Iterator[net.Departure]:
         """Unless `timetabled`, also those off their cycle and those that arrive after the last period."""
-        places = {name: place.coordinates for own in (self.platforms, self.customers) for name, place in own.items()}
+        distances = Distances(self.case)
         curves = curves_of(self.case["Cost Curves"])
         arcs: dict[tuple[Row, Carried], net.Arc] = {}
         for number, row, carried in Cargoes(self.case, self.products).of(self.arc_rows()):
             if (row, carried) not in arcs:
-                straight = kilometres(places.get(row["from"]), places.get(row["to"]))
+                distance = distances.of(row)
                 arcs[row, carried] = net.Arc(
                     row["from"],
                     row["to"],
                     row["mode"] or "",
-                    tariff_of(row, curves),
+                    tariff_of(row, curves, distance),
                     row["lead_time"],
                     row["min_quantity"] or 0,
                     limit(row["max_quantity"]),
                     row["must_ship"],
                     row.key,
-                    straight if row["distance"] is None else row["distance"],
+                    distance,
                     row["co2_per_tonne_km"],
                     row["product"] or "",
                     carried,

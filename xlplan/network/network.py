@@ -279,6 +279,8 @@ class Network:
     smallest: float = math.inf  # of the positive quantities that a plan must move or hold
     in_safe_range: bool = True  # if not, a solver's proofs cannot be trusted
     cells: dict[tuple[str, str], list[Any]] = field(default_factory=dict)  # by sheet and column, for `cell`
+    # The rows that a group's row made share its cells. For each but the first, the source of that first one.
+    shared_rows: dict[Hashable, Hashable] = field(default_factory=dict)
 
     def slack(self, size: float) -> float:
         return slack(size, self.unit, self.smallest)
@@ -286,6 +288,12 @@ class Network:
     @property
     def arcs(self) -> list[Arc]:
         return list(dict.fromkeys(arc for arc, _ in self.departures))
+
+    def first_sharing(self, source: Hashable) -> Hashable:
+        """One source for all the rows that a change to one cell would change."""
+        if isinstance(source, tuple) and source and isinstance(source[0], tuple):  # a stock rule has several
+            return tuple(map(self.first_sharing, source))
+        return self.shared_rows.get(source, source)
 
     def cell(self, source: Any, column: str) -> Any:
         """What a record's input row has in a column that the schema marks as a rule; None if nothing."""

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from ..data.findings import Finding, finding, listing
 from ..data.tables import Case, Row, Table
 from ..data.variant import Variant
+from ..network.expansion import expanded
 from .changing import change_cells, change_setting
 from .faults import NOTHING, Fault
 from .filters import Condition, Word
@@ -28,7 +29,7 @@ def applied(read: Case, scenario: Scenario) -> tuple[Case, list[Finding]]:
             findings.append(fault.at(step.row))
     if not any(step.change == "include" for step in scenario.steps) and scenario.steps:
         findings += forgotten_rows(variant, scenario)
-    return variant.case(scenario.name), findings
+    return expanded(variant.case(scenario.name)), findings
 
 
 def _carry_out(variant: Variant, step: Step) -> Iterator[Finding]:
@@ -44,8 +45,9 @@ def _carry_out(variant: Variant, step: Step) -> Iterator[Finding]:
         table = variant.tables[step.sheet.name]
         rows, passed_over = _rows(variant, table, step)
         if passed_over:
-            message = f"{_each(table, passed_over)}, so the filter passes over it."
-            suggestion = "If it should change too, give it a row for each product or period."
+            message = f"{_each(variant, table, passed_over)}, so the filter passes over it."
+            parts = "member" if _group_in(variant, table, passed_over[0]) else "product or period"
+            suggestion = f"If it should change too, give it a row for each {parts}."
             yield finding(_SIDE_EFFECT, step.row.spot("where"), message, suggestion)
         if step.change == "remove":
             yield from _remove(variant, table, step, rows)
@@ -66,12 +68,22 @@ def _rows(variant: Variant, table: Table, step: Step) -> tuple[list[int], list[i
     if rows:
         return sorted(rows), wider
     message = f"The filter matches no row of {table.name}." if where != [[]] else f"{table.name} has no rows."
-    suggestion = f"{_each(table, wider)}. Give it a row for each." if wider else "Correct Where, or delete the row."
+    suggestion = (
+        f"{_each(variant, table, wider)}. Give it a row for each." if wider else "Correct Where, or delete the row."
+    )
     raise Fault(NOTHING, "where" if step.row["where"] else "sheet", message, suggestion)
 
 
-def _each(table: Table, rows: list[int]) -> str:
-    return f"Row {Row(table, rows[0]).number} of {table.name} stands for each product or period"
+def _group_in(variant: Variant, table: Table, index: int) -> str:
+    groups = variant.groups()
+    cells = ((table[column.name][index], column.refers) for column in table.spec.readable if column.groups)
+    return " and ".join(name for name, sheets in cells if name and groups.members(name, sheets) != [name])
+
+
+def _each(variant: Variant, table: Table, rows: list[int]) -> str:
+    group = _group_in(variant, table, rows[0])
+    what = f"member of {group}" if group else "product or period"
+    return f"Row {Row(table, rows[0]).number} of {table.name} stands for each {what}"
 
 
 def _remove(variant: Variant, table: Table, step: Step, rows: list[int]) -> Iterator[Finding]:

@@ -16,9 +16,11 @@ from ..data.tables import Table
 from ..data.variant import Variant
 from .faults import NOTHING, Fault, unknown
 from .filters import Condition, Filter, Word
-from .values import BLANK, NUMERIC, blank_is_zero, meanings
+from .values import BLANK, NUMERIC, blank_is_zero, listed_names, meanings
 
 _ORDER = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+
+_CUSTOMERS = ("customer", "to", "location")
 
 Test = Callable[[Any], bool]
 
@@ -27,20 +29,25 @@ class _Subject(NamedTuple):
     column: Column
     values: list[Any]  # by row
     sheet: str  # that the column belongs to
+    members: dict[int, list[Any]]  # for each row that names a group: its members' values
 
 
 def picked(variant: Variant, table: Table, where: Filter, with_blanks: bool = False) -> set[int]:
-    """A blank product or period stands for each of them, so it meets a condition only `with_blanks`."""
+    """A blank product or period stands for each of them, so it meets a condition only `with_blanks`.
+
+    So does a group of which only some members meet it.
+    """
     rows: set[int] = set()
     for group in where:
         left = set(range(len(table)))
         for condition in group:
             subject = _subject(variant, table, condition.subject)
             test = _test(variant, subject, condition)
-            verdicts = {value: test(value) for value in set(subject.values)}
+            verdicts = {value: test(value) for value in set(subject.values).union(*subject.members.values())}
             if subject.column.refers in (("Products",), ("Periods",)) and not any(map(_is_blank, condition.words)):
                 verdicts[None] = with_blanks
-            left = {index for index in left if verdicts[subject.values[index]]}
+            enough = any if with_blanks else all
+            left = {i for i in left if enough(map(verdicts.get, subject.members.get(i) or [subject.values[i]]))}
         rows |= left
     return rows
 
@@ -52,13 +59,17 @@ def _is_blank(word: Word) -> bool:
 def _subject(variant: Variant, table: Table, text: str) -> _Subject:
     """A column of the sheet, one of the analyst's own there, or one of a sheet that lists its names."""
     key, spec = header_key(text), table.spec
-    if own := _own_subject(table, key):
-        return own
     first, _, second = key.rpartition(".")
-    links = [column for column in spec.columns if column.refers and first in ("", header_key(column.name))]
-    found = {column: values for column in links if (values := _linked(variant, table, column, second))}
+    # A column that format 2 brought, and that the workbook lacks, must not hide one that the workbook has.
+    for absent_too in (False, True):
+        if own := _own_subject(table, key, absent_too):
+            return own._replace(members=_members(variant, table, own.column))
+        links = [c for c in spec.readable if c.refers and _counts(table, c, absent_too)]
+        links = [column for column in links if first in ("", header_key(column.name))]
+        if found := {c: values for c in links if (values := _linked(variant, table, c, second, absent_too))}:
+            break
     if len(found) > 1 and second == "group":  # on its own, it is the customers' wherever they are named
-        found = {column: values for column, values in found.items() if column.name in ("customer", "to")} or found
+        found = {column: values for column, values in found.items() if column.name in _CUSTOMERS} or found
     if len(found) > 1:
         ways = " or ".join(f"{column.title.lower()}.{text}" for column in found)
         raise Fault("bad-filter", "where", f'"{text}" may be that of several columns.', f"Write {ways}.")
@@ -68,29 +79,44 @@ def _subject(variant: Variant, table: Table, text: str) -> _Subject:
     return next(iter(found.values()))
 
 
-def _own_subject(table: Table, key: str) -> _Subject | None:
+def _counts(table: Table, column: Column, absent_too: bool) -> bool:
+    return absent_too or column.since == 1 or column.name in table.values
+
+
+def _members(variant: Variant, table: Table, column: Column) -> dict[int, list[str]]:
+    if not column.groups or table.spec.format < 2:
+        return {}
+    groups, names = variant.groups(), table[column.name]
+    members = {name: groups.members(name, column.refers) for name in set(names) if name}
+    return {index: members[name] for index, name in enumerate(names) if name and members[name] != [name]}
+
+
+def _own_subject(table: Table, key: str, absent_too: bool) -> _Subject | None:
     spec, grid = table.spec, table.grid
-    if column := spec.by_header.get(key):
+    if (column := spec.by_header.get(key)) and _counts(table, column, absent_too):
         if column.name == spec.lists:  # so that a period may be written in any way, and ordered
             column = replace(column, refers=(spec.name,))
-        return _Subject(column, table[column.name], spec.name)
+        return _Subject(column, table[column.name], spec.name, {})
     for place, header in enumerate(grid.rows[table.header] if table.places else ()):
         if key and header_key(tidy(header)) == key:
             values = [tidy(grid.at(line, place)) or None for line in table.lines]
-            return _Subject(Column(tidy(header), "text", ""), values, spec.name)
+            return _Subject(Column(tidy(header), "text", ""), values, spec.name, {})
     return None
 
 
-def _linked(variant: Variant, table: Table, link: Column, key: str) -> _Subject | None:
+def _linked(variant: Variant, table: Table, link: Column, key: str, absent_too: bool) -> _Subject | None:
     by_name: dict[str, Any] = {}
     subject = None
     for sheet in link.refers if link.name != "from" else link.refers[:1]:  # goods leave from platforms only
         other = variant.tables[sheet]
-        if there := _own_subject(other, key):
+        if there := _own_subject(other, key, absent_too):
             subject = there
             rows = zip(other[other.spec.lists], there.values, variant.present[sheet], strict=True)
             by_name |= {name: value for name, value, present in sorted(rows, key=operator.itemgetter(2))}
-    return subject and subject._replace(values=[by_name.get(name) for name in table[link.name]])
+    if subject is None:
+        return None
+    members = {index: list(map(by_name.get, names)) for index, names in _members(variant, table, link).items()}
+    return subject._replace(values=[by_name.get(name) for name in table[link.name]], members=members)
 
 
 def _test(variant: Variant, subject: _Subject, condition: Condition) -> Test:
@@ -120,12 +146,18 @@ def _ranking(variant: Variant, subject: _Subject, word: Word) -> tuple[Callable[
         return numbers.get, numbers[_meaning(variant, column, word)]
     if column.kind in NUMERIC and word.text:
         return _number(subject), _meaning(variant, column, word)
-    readings = {text: read_number(text) for text in {*subject.values, word.text} if isinstance(text, str)}
+    readings = {text: read_number(text) for text in {*_texts(subject), word.text} if isinstance(text, str)}
     figures = {text: reading.values[0] for text, reading in readings.items() if reading}
     if word.text not in figures:
         message = f'Only numbers and periods have an order, and {column.title} "{word.text}" is neither.'
         raise Fault("bad-filter", "where", message, "Use =, != or a list such as: to in (Porto, Lisbon).")
     return figures.get, figures[word.text]
+
+
+def _texts(subject: _Subject) -> set[str]:
+    return {
+        value for values in (subject.values, *subject.members.values()) for value in values if isinstance(value, str)
+    }
 
 
 def _equality(variant: Variant, subject: _Subject, word: Word) -> Test:
@@ -135,11 +167,15 @@ def _equality(variant: Variant, subject: _Subject, word: Word) -> Test:
     if column.kind in NUMERIC:
         number, wanted = _number(subject), _meaning(variant, column, word)
         return lambda value: number(value) == wanted
-    texts = {value for value in subject.values if isinstance(value, str)}
+    texts = _texts(subject)
     if "*" in key and not word.quoted:
         pattern = re.sub(r"[\[?]", r"[\g<0>]", key)
         fitting = {text for text in texts if fnmatchcase(name_key(text), pattern)}
-    elif column.kind != "text" or column.refers:
+    elif column.refers:
+        name = _meaning(variant, replace(column, groups=True), word)
+        listed = name in listed_names(variant.read, column)
+        fitting = {name, *(() if listed else variant.groups().members(name, column.refers))}
+    elif column.kind != "text":
         fitting = {_meaning(variant, column, word)}
     else:
         fitting = {text for text in texts if name_key(text) == key}

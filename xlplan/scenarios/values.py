@@ -7,6 +7,7 @@ from typing import Any
 
 from ..data.cells import Broken, Value
 from ..data.columns import Column
+from ..data.groups import Groups
 from ..data.names import name_key, tidy
 from ..data.periods import Calendar
 from ..data.tables import Case
@@ -50,6 +51,9 @@ def _listed(read: Case, column: Column, text: str, blame: str, alone: bool) -> s
         found = Calendar(names).match([text])[text]
     else:
         found = [text] if text in names else [name for name in names if name_key(name) == name_key(text)][:1]
+    if not found and column.groups:
+        groups = Groups(read.tables).names(column.refers)
+        names, found = [*names, *groups], [name for name in groups if name_key(name) == name_key(text)]
     if len(found) != 1:
         message = f'"{text}" is not on the {" or ".join(column.refers)} sheet.'
         raise unknown("unknown-name", blame, message, text, names, alone and blame == "value")

@@ -10,7 +10,8 @@ CODES = {
                             "Add vehicles, or move a request to another day."),
     "bad-route": Code("error", "A route's stops are not suppliers, then at most one terminal, then plants.",
                       "Correct the stops."),
-    "no-distance": Code("error", "A route's length is not known. A warning for a leg that generated routes "
+    "no-distance": Code("error", "An arc's or a route's length is needed and not known. A warning for a leg that "
+                        "generated routes "
                         "must then do without.", "Give a distance, or coordinates."),
     "too-many-routes": Code("error", "There are too many places and stops to generate every route.",
                             "Lower Max stops, or fill in the Routes sheet."),

@@ -14,7 +14,7 @@ from ...data.schema import SCHEMA
 from ...data.tables import Case, Row, Table
 from ...errors import XlplanError
 from ...network import tariffs
-from ...network.build import ONLY_PRODUCT, curves_of, product_of, tariff_of
+from ...network.build import KM_RATES, ONLY_PRODUCT, curves_of, product_of, tariff_of
 from ...network.cargo import Cargoes
 from ...network.network import Product, Step, Tariff
 from .blocks import Block
@@ -69,6 +69,7 @@ def _on_curve(steps: tuple[Step, ...], quantity: float) -> float:
     period="The period of departure. Needed if the arc has only dated rows.",
     mode="Tells parallel arcs apart.",
     transport="land or sea: whether the load fills trucks or containers. Default: land.",
+    distance="Kilometres. Needed if the arc has a rate for each kilometre and no Distance of its own.",
 )
 def shipment_cost(
     quantity: Value,
@@ -81,16 +82,21 @@ def shipment_cost(
     period: Value = None,
     mode: Value = None,
     transport: Value = None,
+    distance: Value = None,
 ) -> float:
     """The cost of one shipment on an arc, with every charge that a plan would pay.
 
     That is its unit, tonne, truck, fixed, curve and return costs. It does not check the arc's limits or cycle.
+    For a row with groups, give the groups' names as origin and destination.
     """
     case = sound_case({"Arcs": arcs, "Cost Curves": curves, "Products": products})
     row = _carrier(case, _arcs(case["Arcs"], origin, destination, period, mode), product)
     if row["curve"] and not curves:
         raise XlplanError(f'This arc uses the curve "{row["curve"]}". Give the Cost Curves table too.')
-    tariff, pallets = tariff_of(row, _curves(case["Cost Curves"])), amount(quantity, "quantity")
+    length = amount(distance, "distance") if text(distance, "distance") else row["distance"]
+    if length is None and any(row[rate] for rate in KM_RATES.values()):
+        raise XlplanError("This arc charges by the kilometre and has no Distance. Give the distance too.")
+    tariff, pallets = tariff_of(row, _curves(case["Cost Curves"]), length), amount(quantity, "quantity")
     by_sea = listed(text(transport, "transport") or "land", ("land", "sea"), "transport") == "sea"
     goods = _product(case["Products"], product, tariff)
     if tariff.ton_cost and goods.weight is None:

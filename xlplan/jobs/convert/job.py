@@ -10,8 +10,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...bulk import in_bulk
+from ...checks import softened
+from ...checks.groups import rates_without_distance
 from ...checks.options import legacy_encodings
-from ...data.findings import count, has_errors, listing
+from ...checks.rows import duplicates
+from ...data.findings import condense, count, has_errors, listing
 from ...data.parse import parse
 from ...data.source import Source
 from ...errors import XlplanError
@@ -21,6 +24,7 @@ from ...scenarios.cases import scenario_case
 from .. import Request
 from ..shared.validation import check_case
 from . import MODELS
+from .arc_list import arc_list
 from .cells import portable
 from .csv_files import csv_files
 from .proof import hidden_errors
@@ -34,7 +38,10 @@ class Converted:
 
 @in_bulk()
 def convert(source: Source, request: Request, form: str) -> Converted:
-    converted = _model(source, request, form) if form in MODELS else _data(source, form)
+    if form == "arcs":
+        converted = _arcs(source, request)
+    else:
+        converted = _model(source, request, form) if form in MODELS else _data(source, form)
     converted.result.seconds = round(time.time() - request.started, 2)
     return converted
 
@@ -55,6 +62,18 @@ def _model(source: Source, request: Request, form: str) -> Converted:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         write_model(state_model(network), path := Path(folder, f"model.{form}"))
         return Converted(Result("ok", findings=findings), {path.name: path.read_bytes()})
+
+
+def _arcs(source: Source, request: Request) -> Converted:
+    """Only errors that bear on the arcs stop it: the list is how one finds out why a customer has none."""
+    case = scenario_case(source, "plan", request.scenario)
+    findings = [softened(found, case) for found in (*case.findings, *duplicates(case), *rates_without_distance(case))]
+    if has_errors(findings):
+        return Converted(Result("invalid", findings=condense(findings)))
+    grid = arc_list(case)
+    note = f"{count(len(grid.rows) - 1, 'arc')} from {count(len(case.typed['Arcs']), 'row')}."
+    book = _workbook(Source(source.name, [grid], [grid.name]))
+    return Converted(Result("ok", findings=condense(findings), notes=[note]), {"arcs.xlsx": book})
 
 
 def _data(source: Source, form: str) -> Converted:

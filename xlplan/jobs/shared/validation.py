@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...bulk import in_bulk
 from ...checks import common_findings, softened
 from ...checks.causes import traced
+from ...checks.groups import once_for_each_row
 from ...data.findings import Finding, condense
 from ...data.tables import Case
 from ...demand import checks as demand
@@ -23,7 +24,8 @@ def check_case(case: Case, job: str) -> tuple[list[Finding], Network | None]:
     """The network is fit to solve only if no finding is an error."""
     findings, network = common_findings(case, job)
     findings += [found for rule in _OWN_RULES for found in rule(case, network)]
-    findings = condense(softened(found, case) for found in [*case.findings, *traced(case, findings)])
+    findings = list(once_for_each_row(case, [*case.findings, *traced(case, findings)]))
+    findings = condense(softened(found, case) for found in findings)
     if case.scenario is None and case.asked in ("", "compare") and len(case["Scenarios"]):
         own = scenarios.scenario_findings(case, findings, lambda variant: check_case(variant, variant.job)[0])
         findings = condense([*findings, *own])

@@ -23,7 +23,7 @@ def _loosen(model: Model, tag: Tag) -> None:
     give, problem, network = tag.give, model.problem, model.network
     volume, columns = network.unit + network.demand(), []
     for source, most in zip(tag.each(give.source), np.asarray(give.most).tolist(), strict=True):
-        if (change := Change(give.way, source, give.column)) not in model.changes:
+        if (change := Change(give.way, network.first_sharing(source), give.column)) not in model.changes:
             if give.way in _BINARY:
                 model.changes[change] = problem.binary(give.penalty * volume)
             else:

@@ -1,0 +1,83 @@
+"""Rules about groups and rate cards."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+
+from ..data.findings import Finding, count, finding
+from ..data.groups import Groups
+from ..data.names import name_key
+from ..data.tables import Case, Row
+from ..network.arc_pairs import MEASURING
+from ..network.build import KM_RATES
+from ..network.distances import Distances
+from ..network.expansion import EXPANDED
+
+
+def rates_without_distance(case: Case) -> Iterator[Finding]:
+    table, distances = case["Arcs"], Distances(case)
+    rates = [column for column in KM_RATES.values() if column in table.values]
+    lacking: dict[Hashable, list[Row]] = defaultdict(list)
+    for row in table if rates and case.sound else ():
+        if any(row[column] for column in rates) and distances.of(row) is None and not row.given("distance"):
+            lacking[row.origin].append(row)
+    for row, *others in lacking.values():
+        column = next(column for column in rates if row[column])
+        message = f"{table.spec[column].title} needs the distance from {row['from']} to {row['to']}"
+        message += f", and that of {count(len(others), 'other arc')}." if others else "."
+        yield finding("no-distance", row.spot(column), message, f"{MEASURING} Or fill in Distance on the arc's row.")
+
+
+def hidden_groups(case: Case) -> Iterator[Finding]:
+    groups, seen = Groups(case.tables), set()
+    for table in case.typed.tables.values():
+        for column in (table.spec[name] for name in table.values if table.spec[name].groups):
+            keys = set(map(name_key, groups.names(column.refers)))
+            for name in dict.fromkeys(table[column.name]) if keys else ():
+                if name in seen or name_key(name) not in keys or not groups.is_listed(name, column.refers):
+                    continue
+                seen.add(name)
+                if groups.of_group(name, column.refers) not in ([], [name]):
+                    spot = Row(table, table[column.name].index(name)).spot(column.name)
+                    message = f'"{name}" is both a listed name and a group. It is read as the listed name.'
+                    yield finding("hidden-group", spot, message, "If you mean the group, give it another name.")
+
+
+def outranked_names(case: Case) -> Iterator[Finding]:
+    """A period or a product outranks a name, which the analyst may not expect."""
+    for sheet, (columns, others) in EXPANDED.items():
+        table, typed = case[sheet], case.typed[sheet]
+        if table.makers is None or table.spread:
+            continue
+        scopes = ["period", *(["product"] if "product" in columns else [])]
+        places = [column for column in columns if column not in scopes]
+        owner = [*places, *(column for column in others if column not in scopes)]
+        if not any(any(table[scope]) for scope in scopes):
+            continue
+        own: dict[Hashable, list[Row]] = defaultdict(list)
+        made = []
+        for row, maker in zip(table, table.makers, strict=True):
+            by_name = all(row[column] == typed[column][maker] for column in places)
+            (own[tuple(row[column] for column in owner)] if by_name else made).append(row)
+        for row in made:
+            for named in own.get(tuple(row[column] for column in owner), ()):
+                if all(named[scope] in (None, row[scope]) for scope in scopes):
+                    where = ", ".join(row[scope] for scope in scopes if named[scope] != row[scope])
+                    who = " to ".join(row[column] for column in places)
+                    message = f"For {where}, the group's row {row.number} replaces row {named.number}, of {who}."
+                    suggestion = f"If row {named.number} should hold there too, repeat it for {where}."
+                    spots = [named.spot(places[0]), row.spot(places[0])]
+                    if where:
+                        yield finding("partial-override", spots, message, suggestion, topic="group")
+
+
+def once_for_each_row(case: Case, findings: Iterable[Finding]) -> Iterator[Finding]:
+    """What is wrong with a group's row is said once, and not for each member."""
+    sheets = {table.name for table in case.tables.values() if table.makers is not None}
+    seen = set()
+    for found in findings:
+        key = found.code, found.severity, found.topic, found.spots[:2]
+        if found.sheet not in sheets or not found.spots or key not in seen:
+            seen.add(key)
+            yield found
