@@ -146,11 +146,30 @@ def test_the_large_methods_keep_tied_levels(method, seed):
     assert (attempt.bound or 0) <= exact.total + 1e-4
 
 
+@pytest.mark.parametrize(("cells", "open_in"), [("25,,,,1", "1001"), ("25,,,,2", "1111"), ("25,,,,1,40,40", "1111")])
+def test_a_rounding_is_moved_to_the_nearest_that_keeps_the_ties(cells, open_in):
+    from xlplan.methods.large import clock, presolved, ties
+
+    model = presolved.Presolved(Solved(depot(cells)).network)
+    wanted = model.offers_named({("D", t): name for t, name in enumerate(["Open", "Closed", "Closed", "Open"])})
+    offers = model.matrix.offers
+    taken = ties.Ties(model.matrix).nearest(wanted, 0.0 * offers.sites, wanted[:0], clock.Clock(None))
+    assert "".join(str(int(active)) for active in offers.active[taken]) == open_in
+
+
+def shifts(seed):
+    """Three levels at each depot, which the relaxation mixes differently in each period."""
+    rng = random.Random(seed)
+    sizes = {"Small": (20, 10), "Medium": (70, 25), "Large": (150, 60)}
+    rows = (f"D{d},{name},{cost + rng.randint(0, 15)},{size}" for d in range(4) for name, (cost, size) in sizes.items())
+    return design(seed, levels="platform,level,fixed_cost,handling_capacity; " + "; ".join(rows))
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_a_dive_keeps_tied_levels_without_the_exact_search(seed):
     from xlplan.methods.large import clock, dive, polish, presolved
 
-    exact, timer = Solved(design(seed)), clock.Clock(None)
+    exact, timer = Solved(shifts(seed)), clock.Clock(None)
     model = presolved.Presolved(exact.network)
     pdhg = (root := dive.solve_root(model.matrix, timer)).copy()
     dive.fix_levels(pdhg, 4, 0.5, timer)

@@ -23,6 +23,8 @@ WAYS = ("raise", "lower", "switch", "lose", "drop", "unmet", "stranded")
 
 
 def networks():
+    closed = [["platform", "kind", "fixed_cost", "status"], ["P", "production"], ["D", "distribution", 5, "closed"]]
+    yield network_of(sheets(platforms=closed))
     for case in map(random_case, range(150)):
         if case["Arcs"]:
             yield replace(network_of(as_sheets(case)), limits=[Limit("fill_rate", None, 0.5, 1, None, None)])

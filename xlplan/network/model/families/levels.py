@@ -39,6 +39,7 @@ def state_levels(model: Model) -> None:
     placed(p, t, v, stacking, type): standard pallets in a storage type, at the storage rate
     overflow(p, t, v, resource): use beyond the capacity, at the overflow cost
     one_level(p, t): the sum of level = 1
+    status(p, t): no active level where the status is closed; only the search for a remedy has such levels
     total(p, t, use): the levels' copies add up to the platform's use
     stacked(p, t, stacking): the levels' placed = the stock of the products that stack alike
     level_balance(p, t, v): received + brought + certain supply × level = sent + sent_picked + placed
