@@ -60,6 +60,15 @@ class Result:
         return f"Feasible plan, not proven cheapest: {cost}{proof}."
 
     @property
+    def revenue(self) -> float | None:
+        """Of the demand that is served. None without prices, as is the profit."""
+        return self.details.get("revenue")
+
+    @property
+    def profit(self) -> float | None:
+        return self.details.get("profit")
+
+    @property
     def flows(self) -> pd.DataFrame:
         rows = [(*f[:3], self._label(f.period), *f[5:8], f.cost) for f in self._plan.flows]
         return _frame(rows, "from to mode period product palletization quantity cost")

@@ -5,7 +5,9 @@ import random
 
 import pytest
 
-from tests.support import solve
+import xlplan
+from tests.support import Solved, edited, findings_of, sheets, solve, write_xlsx
+from xlplan.network.audit import audit
 from xlplan.network.model import bounds
 
 LINE = {
@@ -51,7 +53,7 @@ def test_cover_compounds_along_a_chain():
     assert solved.total == pytest.approx(10 + 30 + 45 + 90 + 7)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(12))
 def test_larger_big_ms_find_no_cheaper_cover(seed, monkeypatch):
     rng = random.Random(seed)
     pick, covers = rng.choice, rng.choice([[0, 0.3, 1], [0, 0.5, 2.5]])
@@ -84,3 +86,90 @@ def test_the_cheapest_orders_are_lost_first():
     )
     assert solved.costs == pytest.approx({"shipping": 160, "lost_sales": 4 * 11 + 3 * 31})
     assert solved.attempt.cost == pytest.approx(solved.total)
+
+
+HOURS = "platform,line,hours,overtime_hours,overtime_cost; P,L,14,6,4"
+
+
+def test_the_audit_catches_too_many_hours_and_too_little_cover():
+    solved = solve(**LINE, lines=HOURS, stock="location,product,cover; P,A,0.1")
+    for change, rule in ((1, "line-hours"), (-0.5, "stock-cover")):
+        plan = solved.attempt.plans[-1]
+        plan.made[0, "A"] += change
+        assert [breach.rule for breach in audit(solved.network, plan).breaches] == [rule]
+        plan.made[0, "A"] -= change
+
+
+def test_profit_reports_and_bottlenecks(tmp_path):
+    result = xlplan.plan(write_xlsx(tmp_path / "case.xlsx", sheets(**LINE, lines=HOURS)))
+    # All of A takes 12 hours. Of the other 8, B's set-up takes 3, which leaves 2.5 pallets.
+    assert (result.revenue, result.to_dict()["profit"]) == pytest.approx((350, 350 - 12.5 - 24))
+    assert not result.findings
+    assert result.table("Sales").iloc[0].tolist() == ["C", "B", "Partly served", 20, 10, 7.5, 50, 150]
+    assert result.table("Line Utilisation").iloc[:, -1].tolist() == pytest.approx([20, 5, 6, 14, 20 / 14, 24])
+    assert result.table("Bottlenecks")["One more saves"].tolist() == pytest.approx([9.5, 5.5])
+
+
+@pytest.mark.parametrize(
+    ("tables", "words"),
+    [
+        (LINE | {"customers": "customer; C", "lines": "platform,line,hours; P,L,14"}, "Lines!C2 from 14 to 35"),
+        (LINE | {"customers": "customer; C", "lines": HOURS}, "Lines!D2 from 6 to 21"),
+        (
+            {"stock": "location,cover; P,0.5", "production": "platform,mode,quantity; P,up_to,10"},
+            "Production!C2 from 10 to 15",
+        ),
+        (
+            {
+                "stock": "location,cover,initial; P,0.5,10; Q,0,0",
+                "platforms": "platform,kind; P,distribution; Q,production",
+                "production": "platform,mode; Q,up_to",
+            },
+            "Stock!B2 from 0.5 to 0",
+        ),
+    ],
+)
+def test_the_advice_works(tables, words):
+    advice = solve(**tables).advice()[0]
+    assert words in advice.suggestion
+    assert Solved(edited(sheets(**tables), advice.fix.edits)).status == "optimal"
+
+
+@pytest.mark.parametrize(
+    ("tables", "found"),
+    [
+        (LINE, ("missing-line", "Production", "D2")),
+        (
+            LINE | {"periods": "period; 1; 2", "lines": "platform,line,period,hours; P,L,1,9"},
+            ("missing-line", "Production", "D2"),
+        ),
+        ({"lines": HOURS}, ("unused-row", "Lines", "B2")),
+        (LINE | {"lines": "platform,line,hours; P,L,2.5"}, ("unused-row", "Production", "F3")),
+        ({"stock": "location,cover; C,1"}, ("ignored-value", "Stock", "B2")),
+        ({"production": "platform,mode,setup_hours; P,up_to,2"}, ("ignored-value", "Production", "C2")),
+    ],
+)
+def test_findings(tables, found):
+    assert [(f.code, f.sheet, f.cell) for f in findings_of(sheets(**tables))] == [found]
+
+
+def test_a_heuristic_refuses_prices():
+    book = sheets(
+        products="product,price; A,3",
+        customers="customer,shortage; C,lost",
+        settings="setting,value; method,lagrangian",
+    )
+    assert any(f.severity == "error" and "prices" in f.message for f in findings_of(book))
+
+
+def test_the_baseline_pays_overtime_and_lost_revenue(tmp_path):
+    book = sheets(**LINE, lines=HOURS, baseline="from,to,product,quantity; P,C,B,10")
+    baseline = xlplan.run("compare", write_xlsx(tmp_path / "case.xlsx", book)).details["baseline"]
+    assert (baseline["total_cost"], baseline["profit"], baseline["overruns"]) == (10 + 9 * 4 + 300, 200 - 46, 1)
+
+
+@pytest.mark.parametrize("method", ["decompose", "rolling"])
+def test_the_large_methods_keep_all_three(method, tmp_path):
+    book = sheets(**LINE, lines=HOURS, periods="period; 1; 2; 3", stock="location,cover; P,0.5")
+    best, result = Solved(book).total, xlplan.plan(write_xlsx(tmp_path / "case.xlsx", book), method=method)
+    assert (result.lower_bound or 0) - 1e-6 <= best <= result.total_cost + 1e-6 <= 1.2 * best

@@ -9,7 +9,7 @@ from ..data.schema import sheet_called
 from ..data.tables import Case
 from ..network.build import build_network
 from ..network.network import Network
-from . import capacity, cargo, groups, hints, limits, options, product_data, ranges, routes, rows, sites, values
+from . import capacity, cargo, groups, hints, limits, lines, options, product_data, ranges, routes, rows, sites, values
 from .context import CheckContext
 
 _TABLE_RULES = (
@@ -53,6 +53,9 @@ _NETWORK_RULES = (
     capacity.initial_stock,
     capacity.stranded_production,
     limits.missing_data,
+    lines.line_names,
+    lines.set_ups_too_long,
+    lines.cover_at_customers,
     hints.unused_rows,
     ranges.too_wide,
 )

@@ -34,6 +34,14 @@ def free_arcs(case: Case) -> Iterator[Finding]:
 def free_shortages(case: Case) -> Iterator[Finding]:
     priced = {row["location"] for row in case["Stock"] if row["shortage_cost"] is not None}
     rows = [row for row in case["Customers"] if row["shortage"] != "forbid" and row["customer"] not in priced]
+    # A lost sale costs its price, if all that the customer wants has one.
+    listed = {row["product"]: row["price"] for row in case["Products"]}
+    for_nothing = set(case["Customers"]["customer"])
+    if any(listed.values()) or any(case["Demand"]["price"]):
+        listed[None] = all(listed.values()) and bool(listed)
+        demand = zip(*(case["Demand"][column] for column in ("customer", "product", "price")), strict=True)
+        for_nothing = {name for name, item, price in demand if not (listed.get(item) if price is None else price)}
+    rows = [row for row in rows if row["shortage"] != "lost" or row["customer"] in for_nothing]
     if rows := [row for row in rows if not row.given("shortage_cost")]:
         message = f"Shortages at {rows[0]['customer']} cost nothing, so the plan has no reason to deliver on time."
         yield finding("free-shortage", [row.spot("shortage") for row in rows], message, "Give a Shortage cost.")

@@ -128,7 +128,8 @@ def wrong_kinds(case: Case) -> Iterator[Finding]:
 _REPLACED = {
     "Arcs": ("from", "to", "mode", "product"),
     "Levels": ("platform", "level"),
-    "Production": ("platform",),
+    "Production": ("platform", "line"),
+    "Lines": ("platform", "line"),
     "Stock": ("location",),
 }
 _KEPT = ("product", "period", "initial", "final_minimum", "final_maximum")

@@ -125,6 +125,27 @@ _IGNORED: tuple[tuple[str, tuple[str, ...], Callable[[Row], object], str, str], 
         "Give a Min quantity.",
     ),
     (
+        "Production",
+        ("hours_per_pallet", "setup_hours"),
+        lambda row: not row["line"] and (row["setup_hours"] or row["hours_per_pallet"] != 1),
+        "has no effect without a line",
+        "Name the Line, and give its hours on the Lines sheet.",
+    ),
+    (
+        "Lines",
+        ("overtime_hours",),
+        lambda row: not row.given("hours"),
+        "has no effect while the hours have no limit",
+        "Give the line's Hours.",
+    ),
+    (
+        "Lines",
+        ("overtime_cost",),
+        lambda row: not row.given("overtime_hours"),
+        "has no effect, as no overtime is allowed",
+        "Give the most Overtime hours.",
+    ),
+    (
         "Customers",
         ("shortage_cost",),
         lambda row: row["shortage"] == "forbid",
@@ -145,5 +166,5 @@ def ignored_values(case: Case) -> Iterator[Finding]:
     for sheet, columns, applies, why, suggestion in _IGNORED:
         table = case.typed[sheet]
         for column in (column for column in columns if column in table.values):
-            if spots := [row.spot(column) for row in table if row[column] and applies(row)]:
+            if spots := [row.spot(column) for row in table if row[column] and row.given(column) and applies(row)]:
                 yield finding("ignored-value", spots, f"{table.spec[column].title} {why}.", suggestion)

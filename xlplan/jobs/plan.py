@@ -14,6 +14,7 @@ from ..methods.choice import PlanTask
 from ..methods.task import Attempt
 from ..methods.verdict import Verdict, judge
 from ..network.audit.limits import co2_is_partial, total_co2
+from ..network.audit.revenue import earnings
 from ..network.capacities import full_capacities
 from ..progress import relative_gap
 from ..reports.book import plan_reports
@@ -66,6 +67,9 @@ def result_of(job: Solving, case: Case, task: PlanTask, attempt: Attempt, verdic
     if ledger := verdict.ledger:
         result.total_cost, result.costs, result._ledger = ledger.total, ledger.costs, ledger
         result.gap = relative_gap(result.total_cost, verdict.bound)
+        result.details |= (earned := earnings(ledger))
+        if earned:
+            result.notes.append(f"Revenue: {earned['revenue']:,.2f}. Profit: {earned['profit']:,.2f}.")
         if (co2 := total_co2(ledger)) is not None:
             result.details["co2"] = co2
             partly = ", without the flows that lack data for it" if co2_is_partial(ledger) else ""

@@ -11,9 +11,11 @@ from ..data.source import Source
 from ..result import Result
 from . import costs, customers, flat, platforms
 from .figures import Figures
+from .lines import line_utilisation
 from .movements import movements
 from .network_map import network_map
 from .replenishment import replenishment_reports
+from .sales import sales
 from .sheet import Map, Report, Table, Trends
 from .summary import summary
 
@@ -26,7 +28,9 @@ _TABLES = (
     costs.transport_by_client,
     movements,
     platforms.activity_levels,
+    line_utilisation,
     platforms.stock,
+    sales,
     customers.cost_to_serve,
     customers.order_routing,
     customers.shortages,

@@ -47,6 +47,7 @@ class Comparison:
 
     def _overview(self) -> Table:
         base, lines = self.base, []
+        earned = list(dict.fromkeys(name for one in self.everyone for name in one.earnings))
         for one in self.everyone:
             change = None if one is base else one.difference(base)
             share = change / base.total if change is not None and base.total else None
@@ -58,7 +59,8 @@ class Comparison:
                 change,
                 share,
             ]
-            cells += [one.result.gap, one.delivered, one.fill_rate, one.co2, more_co2, one.verdict(base) or None]
+            cells += [one.result.gap, one.delivered, one.fill_rate, one.co2, more_co2]
+            cells += [*map(one.earnings.get, earned), one.verdict(base) or None]
             lines.append(Line(cells, "subtotal" if one is base else ""))
         no_co2 = all(one.co2 is None for one in self.everyone)
         fields = [Field("Scenario"), Field("Status"), Field(self._money("Total cost"), "money")]
@@ -69,6 +71,7 @@ class Comparison:
         if any(one.co2_is_partial for one in self.everyone):
             note += " CO2 leaves out the flows that lack data for it."
         shades = {"impossible": "#F8CBCB", "no plan found": "#FFE8B3"}
+        fields += [Field(self._money(name.capitalize()), "money") for name in earned]
         fields.append(Field("In words", "prose"))
         return Table("Comparison", "Scenario comparison", note, fields, lines, filters=False, shades=shades)
 

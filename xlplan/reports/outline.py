@@ -9,6 +9,7 @@ from typing import Any
 from ..magnitudes import rounded
 from ..network.audit import Ledger
 from ..network.audit.limits import co2_is_partial, fill_rate, total_co2
+from ..network.audit.revenue import earnings
 from ..result import Result
 from .figures import Figures
 
@@ -31,6 +32,7 @@ class Outline:
     levels: dict[tuple[str, str], str] = field(default_factory=dict)  # by platform and period
     loads: dict[Lane, dict[str, float]] = field(default_factory=dict)  # then by period
     lane_costs: dict[Lane, float] = field(default_factory=dict)
+    earnings: dict[str, float] = field(default_factory=dict)  # revenue and profit, where there are prices
 
     @classmethod
     def of(cls, name: str, result: Result, ledger: Ledger | None) -> Outline:
@@ -55,6 +57,7 @@ class Outline:
             {(platform, periods[period]): level.name for (platform, period), level in ledger.levels.items()},
             dict(loads),
             dict(lane_costs),
+            earnings(ledger),
         )
 
     @property
@@ -93,6 +96,9 @@ class Outline:
             return ""
         words = f"{abs(change):,.2f} {'dearer' if change > 0 else 'cheaper'} than the base plan."
         words = words if change else "The same cost as the base plan."
+        if self.earnings and base.earnings:  # with other prices or demand, the cheaper plan may earn less
+            gain = self.earnings["profit"] - base.earnings["profit"]
+            words += f" Its profit is {abs(gain):,.2f} {'higher' if gain > 0 else 'lower'}." if round(gain, 2) else ""
         if self.doubt is None or base.doubt is None:
             return f"{words} A solve gap is not known, so the difference is not proven."
         if self.within_gaps(base):
@@ -109,4 +115,5 @@ class Outline:
             "within_gaps": self.within_gaps(base),
             "fill_rate": self.fill_rate,
             "co2": self.co2,
+            **self.earnings,
         }

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from ..data.findings import count
 from ..magnitudes import rounded
 from ..network.audit.limits import fill_rate
+from ..network.audit.revenue import earnings
 from ..network.network import NO_LIMIT
 from ..result import Result
 from .figures import PLATFORM, TO_CUSTOMERS, TO_PLATFORMS, TRANSPORT, Figures, summed
@@ -35,6 +36,7 @@ def summary(
         ("Lower bound", "not known" if result.lower_bound is None else result.lower_bound, "money"),
         ("Gap", "not known" if result.gap is None else result.gap, "gap"),
     ]
+    facts += [(figures.money(name.capitalize()), figure, "money") for name, figure in earnings(ledger).items()]
     headline, explanation = _status(figures, result, stopped)
     periods = figures.periods
     span = f", periods {periods[0]} to {periods[-1]}" if len(periods) > 1 else ""
@@ -72,6 +74,8 @@ def _status(figures: Figures, result: Result, stopped: bool) -> tuple[str, str]:
         words.append(f"It pays for {count(over, 'capacity overrun')}.")
     if fill_rate(figures.ledger) < 1:
         words.append("Some demand is served late or not at all.")
+    if lost := sum(figures.ledger.lost_revenue.values()):
+        words.append(f"The total cost includes {lost:,.2f} of lost revenue.")
     if warnings := sum(found.severity == "warning" for found in result.findings):
         words.append(f"The data check gave {count(warnings, 'warning')}.")
     return headline, " ".join(words)

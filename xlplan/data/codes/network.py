@@ -25,6 +25,8 @@ ROWS = {
                                  "Fill in the product's weight or pallets to a vehicle."),
     "missing-level": Code("error", "A platform has levels, but none in some period.",
                           "Offer a level in each period."),
+    "missing-line": Code("error", "Production names a line that Lines lacks, at that platform or in some period.",
+                         "Add the line, or correct the name."),
     "contradiction": Code("error", "Two values or settings cannot both hold.", "Change one of them."),
     "ignored-setting": Code("warning", "A setting has no effect on this job or this data.",
                             "Remove it, or add the data that it applies to."),

@@ -92,6 +92,7 @@ class PricedBaseline:
             "savings": {kind: rounded(before.get(kind, 0) - after.get(kind, 0), own.total) for kind in kinds},
             "fill_rate": own.fill_rate,
             "co2": own.co2,
+            **own.earnings,
             "overruns": len(self.overruns),
             "breaches": len(self.breaches),
         }

@@ -10,6 +10,7 @@ from ...data.schema import SETTINGS
 from ...data.schema.large import DECOMPOSE, METHODS
 from ...data.tables import Case
 from ...errors import XlplanError
+from ...network.model.families import lines, prices, production, stock_cover
 from ...network.model.families.arcs import PAYLOADS
 from ...network.model.families.min_runs import MIN_RUNS
 from ...network.model.families.openings import OPENINGS
@@ -22,6 +23,7 @@ _HIGHS = str(SETTINGS["solver"].default)  # the checks import this module, and m
 _LARGE, _LARGE_WITH_CHOICES = 60_000, 3_000
 # The dive knows how to round their integer columns.
 _PLANNED = FIRST_FEATURES | {PRODUCT_ARCS, PAYLOADS, MIN_RUNS, OPENINGS}
+_PLANNED |= {lines.LINES, production.SET_UP_HOURS, stock_cover.COVER, prices.PRICES}
 _INSTEAD = "Use the method auto, which plans every case."
 
 

@@ -39,9 +39,10 @@ def fix_levels(pdhg: Pdhg, rounds: int, bias: float, clock: Clock) -> None:
         pdhg.phase()
     # Bounding the duals makes the rows elastic, which keeps an infeasibility in the period that has it.
     pdhg.dual_limits = Tuning.dive_dual_growth * np.abs(pdhg.duals) + Tuning.dive_dual_limit * matrix.dual_scales
+    choosing = len(matrix.of_kind(Kind.CHOICE)) or len(matrix.of_kind(Kind.SET_UP))
     for done in range(rounds + Tuning.extra_rounds):
         mixes, left = Mixes(pdhg), max(1, rounds - done)
-        if not len(mixes.periods) and (done >= rounds or not len(matrix.of_kind(Kind.CHOICE))):
+        if not len(mixes.periods) and (done >= rounds or not choosing):
             break
         fix_some_choices(pdhg, left, bias)
         _fix_some_levels(pdhg, mixes, ties, left, bias, clock)

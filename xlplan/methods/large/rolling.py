@@ -60,6 +60,7 @@ def _at_dived_levels(matrix: Matrix, clock: Clock) -> Matrix:
 def _construct(matrix: Matrix, task: Task, tell: Tell, clock: Clock, share: float) -> Floats | None:
     """`share` is the part of the time that may go into improving the periods' first answers."""
     count, ahead = len(task.network.periods), _longest_journey(task.network)
+    ahead += bool(task.network.stock_covers())  # it must be in stock a period before the goods leave
     values, period, back = np.zeros(len(matrix.costs)), 0, 0
     while period < count:
         tell(phase=f"Planning period {period + 1} of {count}")

@@ -21,8 +21,19 @@ def fix_some_choices(pdhg: Pdhg, rounds_left: int, bias: float) -> None:
     free = choices[pdhg.lower[choices] < pdhg.upper[choices]]
     _fix_batches(pdhg, free[matrix.products[free] >= 0], rounds_left)
     _fix_others(pdhg, free[matrix.products[free] < 0], rounds_left, bias)
+    _fix_set_ups(pdhg, rounds_left)
     if rounds_left == 1:
         pdhg.fix(choices, pdhg.lower[choices])
+
+
+def _fix_set_ups(pdhg: Pdhg, rounds_left: int) -> None:
+    """Even a small fraction may make all of a product, so those in use go up, largest first, and the rest down."""
+    matrix, set_ups = pdhg.matrix, pdhg.matrix.of_kind(Kind.SET_UP)
+    free = set_ups[pdhg.lower[set_ups] < pdhg.upper[set_ups]]
+    used = free[pdhg.values[free] * matrix.sizes[free] > Tuning.flow_noise]
+    pdhg.fix(used[np.argsort(-pdhg.values[used])[: -(-len(used) // rounds_left)]], 1.0)
+    if rounds_left == 1:
+        pdhg.fix(set_ups, pdhg.lower[set_ups])
 
 
 def _fix_batches(pdhg: Pdhg, free: Indexes, rounds_left: int) -> None:

@@ -29,6 +29,7 @@ class Kind(IntEnum):
     RANGE = 5  # a departure's load lies in this range
     CHOICE = 6  # any other binary, such as an all-or-nothing batch or a customer's single source
     LEVEL = 7
+    SET_UP = 8  # one that takes a line's hours, so that rounding it up may overload the line
 
 
 class Block(NamedTuple):

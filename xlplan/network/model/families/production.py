@@ -77,8 +77,7 @@ def state_set_ups(model: Model) -> None:
     costs, batches = model.arrays.by_run(lambda run: run.setup_cost), model.batches
     labels, timed = at(run=np.arange(len(costs))), model.arrays.by_run(_takes_hours) > 0
     charges = model.columns("set_up", labels, (costs > 0) & ~timed, costs, "setup", Kind.CHARGE)
-    # Rounding up one that takes hours may overload its line, so it is no mere charge.
-    model.set_ups = np.maximum(charges, model.columns("set_up", labels, timed, costs, "setup", Kind.CHOICE))
+    model.set_ups = np.maximum(charges, model.columns("set_up", labels, timed, costs, "setup", Kind.SET_UP))
     most = batches.most if model.loose else np.minimum(batches.most, model.arrays.by_run(_line_output)[batches.runs])
     tied = (model.set_ups[batches.runs] >= 0) & (batches.columns >= 0)
     rows = model.rows("set_up_link", at(run=batches.runs, product=batches.products), upper=0, where=tied)

@@ -9,7 +9,7 @@ import numpy as np
 from ....solver import Floats, Mask
 from ...network import Network
 from ..arrays import NetworkArrays
-from ..blocks import Give
+from ..blocks import Give, at
 from ..bounds import least_loads, reach_of
 from ..family import Family, Use
 from ..model import Model
@@ -20,7 +20,7 @@ COVER = "stock cover"
 def state_cover(model: Model) -> None:
     """A platform holds stock in proportion to what it sends in the next period; in the last, in that one.
 
-    stock_cover(p, t, k): stock[t] ≥ cover × the pallets sent in t+1
+    stock_cover(p, t, k, held): stock[held] ≥ cover × the pallets sent in t, the period after
     """
     a, flows, cover = model.arrays, model.flows, _cover(model.arrays)
     origins, leaves = a.origins[flows.departures], a.leaves[flows.departures]
@@ -28,12 +28,16 @@ def state_cover(model: Model) -> None:
     following = np.minimum(np.arange(a.period_count) + 1, last)
     most = cover * a.by_place(origins, leaves, flows.products, flows.most)[: a.platform_count, following]
 
-    def source(*labels: int) -> Hashable:
-        return model.network.rule(*a.named(*labels)).source
+    def source(place: int, _: int, product: int, held: int) -> Hashable:
+        return model.network.rule(*a.named(place, held, product)).source
+
+    # A row belongs to the period of its latest columns, so that a window of periods can keep it.
+    labels = (grid := a.grid(a.platform_count)) | at(period=following[:, None], held=grid["period"])
+    model.axis_names["held"] = model.network.periods
 
     # A smaller cover would multiply two unknowns, so the diagnosis can only switch it off.
     give = Give("switch", "cover", source, -most)
-    rows = model.rows("stock_cover", a.grid(a.platform_count), 0, where=most > 0, gives=[give])
+    rows = model.rows("stock_cover", labels, 0, where=most > 0, gives=[give])
     model.put(rows, model.platform_stock)
     for counted, back in ((leaves > 0, 1), (leaves == last, 0)):
         where = origins[counted], leaves[counted] - back, flows.products[counted]
