@@ -185,3 +185,12 @@ def test_one_product_fills_trucks_by_weight_in_any_unit(method, size):
 
 def test_a_single_product_on_its_own_row():
     assert solve(products="product; Ice", arcs="from,to,product,unit_cost; P,C,Ice,4").total == 40
+
+
+def test_a_product_row_for_a_group_of_customers_takes_it_from_a_named_arc():
+    two = {"customers": "customer; C; E", "demand": "customer,quantity; C,10; E,10"}
+    tables = priced("P,Customers,,2; P,C,,1; P,Customers,Cold,5; P,E,Ice,7", **two)
+    assert Solved(tables).total == 10 * (5 + 5 + 1) + 10 * (7 + 5 + 2)
+    assert not found(tables)
+    clashing = priced("P,Customers,Cold,3; P,Customers,Light,2", **two)
+    assert [code for code, _ in found(clashing)] == ["overlapping-products"]
