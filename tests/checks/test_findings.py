@@ -26,7 +26,7 @@ ERRORS = [
     ("unknown-column", "Demand!A1", {"demand": "customer name,quantity; C,10"}),
     ("duplicate-column", "Arcs!D1", {"arcs": "from,to,unit_cost,Unit Cost; P,C,1,2"}),
     ("duplicate-column", "Demand!B1", {"periods": TWO, "demand": "customer,quantity,1,2; C,9,4,5"}),
-    ("column-unit", "Demand!B1", {"demand": "customer,Quantity (000s); C,10"}),
+    ("column-unit", "Demand!B1", {"demand": "customer,Quantity (litres); C,10"}),
     ("error-cell", "Arcs!D2", {"arcs": [*LIMITED, ["P", "C", 1, Broken("#N/A")]]}),
     ("error-cell", "Arcs!D2", {"arcs": [*LIMITED, ["P", "C", 1, "#DIV/0!"]]}),
     ("error-cell", "Demand!B2", {"periods": TWO, "demand": [["customer", "period", "quantity"], ["C", "#REF!", 1]]}),

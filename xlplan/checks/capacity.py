@@ -62,7 +62,8 @@ def _more_supply(context: CheckContext, product: str, short: Pallets) -> tuple[S
     batches = np.bincount([own.period for own in runs if own.source == run.source], minlength=len(short)).cumsum()
     new = rounded_up(run.quantity + (short[first:] / batches[first:]).max(), context.network.unit)
     row = context.row(run.source)
-    suggestion = f"Raise {row.spot('quantity')} from {amount(run.quantity)} to {amount(new)}, or allow shortages."
+    suggestion = f"Raise {row.spot('quantity')} from {row.shown('quantity', run.quantity)} to "
+    suggestion += f"{row.shown('quantity', new)}, or allow shortages."
     return row.spot("quantity"), suggestion, row.fix("quantity", new)
 
 

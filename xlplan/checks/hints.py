@@ -101,7 +101,7 @@ def _outliers(table: Table, column: Column, peers: Sequence[int]) -> Iterator[Fi
             "unit-slip",
             row.spot(column.name),
             f"{column.title} is {amount(value)}, about {ratio} the usual {amount(usual)} on rows like it.",
-            f"Check its unit and decimal point: {new:g} would fit.",
+            f"Check its unit and decimal point: {row.in_own_unit(column.name, new):g} would fit.",
             row.fix(column.name, new),
             topic=column.name,
         )

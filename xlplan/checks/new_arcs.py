@@ -55,7 +55,8 @@ class ArcProposer:
             values = _estimate(rows, scale)
             prices = [f"{c.replace('_', ' ')} {amount(float(values[c]))}" for c in _COSTS if c in values]
             described.append(f"{origin} ({', '.join(prices)})" if prices else origin)
-            edits += self._new_row({"from": origin, "to": customer.name, **values})
+            typed = {name: rows[0].in_own_unit(name, value) for name, value in values.items()}
+            edits += self._new_row({"from": origin, "to": customer.name, **typed})
         basis = f"nearby {model.name}, scaled by distance" if near else f"similar customers, such as {model.name}"
         words = f"Add {'an arc' if len(origins) == 1 else 'arcs'} to {customer.name} from {listing(described)}"
         return f"{words}. The costs are estimated from {basis}.", Fix(tuple(edits), words=words)

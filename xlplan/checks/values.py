@@ -89,7 +89,7 @@ def fractions_in_whole_units(case: Case) -> Iterator[Finding]:
     for row in rows:
         setting, whole = case.setting_rows["whole_units"].spot("value"), math.ceil(row["quantity"])
         message = f"{amount(row['quantity'])} is not whole, but {setting} asks for whole units."
-        suggestion = f"Round it to {whole}, or set Whole units to no."
+        suggestion = f"Round it to {row.shown('quantity', whole)}, or set Whole units to no."
         yield finding("contradiction", [row.spot("quantity"), setting], message, suggestion, row.fix("quantity", whole))
 
 

@@ -9,10 +9,10 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from .cells import Value
+from .months import month_number, unaccented
 from .names import name_key
 
 DAY_FIRST, MONTH_FIRST = ORDERS = ("day first", "month first")
-_NAMES = "january february march april may june july august september october november december"
 _SERIALS = range(20_000, 80_000)  # Excel's day numbers from 1954 to 2119
 
 
@@ -31,14 +31,15 @@ def read_date(value: Value, order: str) -> Day | None:
     text = re.sub(r"[ t]00:00(:00(\.0+)?)?z?$", "", name_key(value))
     if re.fullmatch(r"\d{5}", text):
         return read_date(dt.date(1899, 12, 30) + dt.timedelta(int(text)), order) if int(text) in _SERIALS else None
-    if not re.fullmatch(r"[a-z\d ,./-]+", text, re.ASCII):
+    text = text if text.isascii() else unaccented(text).replace("\u2019", "'")
+    if not re.fullmatch(r"(?:[^\W\d_]|[0-9 ,./'-])+", text):
         return None
-    parts = re.findall(r"[a-z]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
+    parts = re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th|er|o)\b|\b(del?|of)\b|(?<=\d{4}) r\.$", "", text))
     numbers = [part for part in parts if part.isdigit()]
     words = [part for part in parts if not part.isdigit()]
     if words:
-        month = month_number(words[0]) if len(words) == 1 else 0
-        if not month or len(numbers) not in (1, 2):
+        dated = len(words) == 1 and len(numbers) in (1, 2) and max(map(len, numbers)) > 1
+        if not (month := month_number(words[0]) if dated else 0):
             return None
         if len(numbers[0]) == 4:
             numbers.reverse()
@@ -59,12 +60,6 @@ def possible_orders(values: Iterable[Value]) -> list[str]:
     values = list(values)
     dates = {order: sum(read_date(value, order) is not None for value in values) for order in ORDERS}
     return [order for order in ORDERS if dates[order] == max(dates.values())]
-
-
-def month_number(word: str) -> int:
-    """0 if the word names no month."""
-    months = enumerate(_NAMES.split(), 1)
-    return next((number for number, name in months if len(word) >= 3 and name.startswith(word)), 0)
 
 
 def _day(year_text: str, month: int, day: int | None) -> Day | None:

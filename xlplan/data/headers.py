@@ -4,23 +4,24 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 from .cells import Broken, Grid, Value, is_blank
 from .columns import Column, Sheet
-from .dates import DAY_FIRST, MONTH_FIRST, month_number, read_date
+from .dates import DAY_FIRST, MONTH_FIRST, read_date
 from .findings import Finding, Fix, Spot, finding, listing
+from .months import english_month, month_number
 from .names import header_key, is_slip, name_key, nearest, tidy
 from .other_rows import TOTAL
 from .periods import Calendar
+from .schema.usual import usual_columns
 from .tables import Table
+from .units import BRACKETS, Taken, splits
+from .usual_names import claims, meaning
 
 MEASURE = "measure"  # with periods across the top, this column says what a row's cells are
 _MOST_TITLE_ROWS, _SURELY_A_HEADER = 200, 4
-_BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
-_OTHER_SCALE = re.compile(
-    r"000|\b(k|m|kg|kgs|kilos?|kilograms?|g|lbs?|thousands?|millions?|cents?|miles?|mi|keur|kusd|hl|litres?|liters?)\b"
-)
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
 
 
@@ -28,7 +29,7 @@ def _key(value: Value) -> str:
     """The header without the unit, star or colon that people add to it."""
     if not isinstance(value, str):
         return ""
-    return header_key(_BRACKETS.sub("", name_key(value).rstrip(" *:")).rstrip(" *"))
+    return header_key(BRACKETS.sub("", name_key(value).rstrip(" *:")).rstrip(" *"))
 
 
 def _misspelt(key: str, spec: Sheet) -> Column | None:
@@ -39,24 +40,28 @@ def find_header(grid: Grid, spec: Sheet) -> int | None:
     """The row that names the most columns, below any titles."""
     filled = (line for line, row in enumerate(grid.rows) if not all(map(is_blank, row)))
     best, best_score = None, 0.0
+    names = usual_columns(spec.name)
     for line in islice(filled, _MOST_TITLE_ROWS):
         keys = {_key(value) for value in grid.rows[line][:500]} - {""}
         score = sum(1 if key in spec.by_header else 0.6 if _misspelt(key, spec) else 0 for key in keys)
+        usual = 0.3 * len({names[key][0] for key in keys & names.keys() - spec.by_header.keys()})
+        tie, score = score and score + usual == best_score, score + usual
         # A header merged over two rows repeats in the lower one, which holds the rest of the names.
-        if score > best_score or (score and score == best_score and best == line - 1):
+        if score > best_score or (tie and best == line - 1):
             best, best_score = line, score
         elif best_score >= _SURELY_A_HEADER:
             break
     return best
 
 
-def looks_like(grid: Grid, spec: Sheet) -> bool:
+def looks_like(grid: Grid, spec: Sheet, usual: bool = False) -> bool:
     """Whether the sheet holds that table, whatever it is called."""
     header = find_header(grid, spec)
     if header is None:
         return False
     keys = [_key(value) for value in grid.rows[header]]
     named = {column.name for key in keys if (column := spec.by_header.get(key) or _misspelt(key, spec))}
+    named |= {found.column.name for value in grid.rows[header] if usual and (found := meaning(value, spec))}
     return all(column.name in named or column.name == spec.across for column in spec.columns if column.required)
 
 
@@ -71,10 +76,17 @@ class Headers:
         self._open = {place: value for place, value in enumerate(cells) if not is_blank(value)}
         self.findings = [*self._broken(), *self._exact()]
         self.later = self._later()  # the columns that only a later format reads
+        self.findings += self._usual(calendar)
         self.findings += self._misspellings()
         self.findings += self._across(calendar)
         self.findings += self._missing()
         self.findings += self._own_columns()
+        read = {place: name for name, place in table.places.items()} | dict.fromkeys(self.periods, table.spec.across)
+        for place, name in sorted(read.items()):
+            text = tidy(cells[place])
+            found = None if place in self.periods else meaning(text, table.spec)
+            unit = found.unit if found else next(splits(text))[1]
+            table.taken[place] = Taken(name, text, "" if text in calendar.labels else unit)
 
     def _spot(self, place: int) -> Spot:
         return Spot(self.table.name, self.table.header, place)
@@ -96,24 +108,16 @@ class Headers:
             column = spec.by_header.get(_key(value))
             if column is None:
                 continue
-            unit = _BRACKETS.search(name_key(value))
+            unit = BRACKETS.search(name_key(value))
             if column.name in places:
                 first = self._spot(places[column.name])
-                if unit and not _BRACKETS.search(name_key(self.table.grid.at(first.row, first.column))):
+                if unit and not BRACKETS.search(name_key(self.table.grid.at(first.row, first.column))):
                     continue
                 yield finding(
                     "duplicate-column",
                     self._spot(place),
                     f"{column.title} is here and also in {first}.",
                     "Rename or delete the column that xlplan should not read.",
-                )
-            elif unit and column.kind == "number" and _OTHER_SCALE.search(unit[1]):
-                wanted = {"money": "whole currency units", "": "plain numbers"}.get(column.unit, column.unit)
-                yield finding(
-                    "column-unit",
-                    self._spot(place),
-                    f'The header says "{unit[1]}", but {column.title} is read as {wanted}.',
-                    f'Convert the values to {wanted}, and call the column "{column.title}".',
                 )
             places.setdefault(column.name, place)
             del self._open[place]
@@ -123,6 +127,36 @@ class Headers:
         later = {header_key(column.name): column for column in spec.columns if column.since > spec.format}
         places = [place for place, value in self._open.items() if _key(value) in later]
         return {self._spot(place): later[_key(self._open.pop(place))].title for place in places}
+
+    def _usual(self, calendar: Calendar) -> Iterator[Finding]:
+        spec = self.table.spec
+        for name, places in claims(self._open, spec, self.table.places).items():
+            if spec.across and name in ("period", spec.across) and any(calendar.match(self._open.values()).values()):
+                continue  # the periods run across, so this is a total or a remark
+            if name == "period" and spec.name != "Periods" and not calendar.labels:
+                continue
+            spots, title = [self._spot(place) for place in places], spec[name].title
+            texts = [f'"{tidy(self._open[place])}"' for place in places]
+            if len(places) == 1:
+                self.table.places[name] = places[0]
+                del self._open[places[0]]
+                yield finding("usual-name", spots, f"{texts[0]} is read as {title}.", "If it is not that, rename it.")
+            elif not spec[name].required:
+                message = f"{listing(texts, last='or')} could each be {title}, so none is read."
+                yield finding("unknown-column", spots, message, f'Call the right one "{title}".', severity="warning")
+
+    def _renamed(self, place: int, title: str) -> Fix:
+        """The unit stays in the header."""
+        unit = BRACKETS.search(tidy(self.table.grid.at(self.table.header, place)))
+        return Fix((self.table.edit(self._spot(place), title + (unit[0] if unit else "")),))
+
+    def _like_the_periods(self, place: int) -> bool:
+        """Among the period columns, or beside them and written as they are."""
+        if not self.periods:
+            return False
+        texts = [tidy(self.table.grid.at(self.table.header, at)) for at in (place, *self.periods)]
+        own, *shapes = (re.sub(r"[^\W\d]+\.?", "a", re.sub(r"\d+", "9", text)) for text in texts)
+        return min(self.periods) < place < max(self.periods) or ("9" in own and own in shapes)
 
     def _misspellings(self) -> Iterator[Finding]:
         for place, value in list(self._open.items()):
@@ -136,7 +170,7 @@ class Headers:
         """Read the column as what it was meant to be, so that its cells are checked in the same pass."""
         self.table.places[column.name] = place
         message = f'"{tidy(self._open.pop(place))}" is not a column of {self.table.spec.name}.'
-        fix = Fix((self.table.edit(self._spot(place), column.title),), certain=certain)
+        fix = replace(self._renamed(place, column.title), certain=certain)
         suggestion = f'Change it to "{column.title}".'
         return finding("unknown-column", self._spot(place), message, suggestion, fix, topic=column.name)
 
@@ -145,12 +179,15 @@ class Headers:
         if not spec.across or "period" in places:
             return
         matches = calendar.match(self._open.values())
+        # Alone, a word such as Set or Out is no month.
+        month = month_number if len(self._open) > 2 and spec.across not in places else english_month
+        month = month if sum(bool(month(name_key(v))) for v in self._open.values()) > 2 else english_month
         numbered = all(label.isdigit() for label in calendar.labels)
         for place, value in list(self._open.items()):
             text = tidy(value)
             near = None if matches[text] else nearest(text, calendar.labels)
-            dated = read_date(value, DAY_FIRST) or read_date(value, MONTH_FIRST)
-            like_a_period = dated or month_number(name_key(text)) or (numbered and text.isdigit()) or near
+            dated = any(read_date(BRACKETS.sub("", text), order) for order in (DAY_FIRST, MONTH_FIRST))
+            like_a_period = dated or month(name_key(text)) or (numbered and text.isdigit()) or near
             if matches[text] or (like_a_period and not TOTAL.fullmatch(name_key(text))):
                 self.periods[place] = matches[text][0] if len(matches[text]) == 1 else None
         if not any(self.periods.values()) and (spec.across in places or spec.name == "Stock"):
@@ -207,11 +244,11 @@ class Headers:
                     self._spot(place),
                     f'"{text}" is not a column of {self.table.spec.name}, so it is not read.',
                     f'If it holds {match.name}, change it to "{match.name}".',
-                    Fix((self.table.edit(self._spot(place), match.name),)),
+                    self._renamed(place, match.name),
                     topic=text,
                     severity="warning",
                 )
-            elif self.periods and min(self.periods) < place < max(self.periods):
+            elif self._like_the_periods(place):
                 message = f'"{text}" stands among the periods but is not one, so it is not read.'
                 suggestion = "If it is a period, add it to the Periods sheet."
                 yield finding("unknown-column", self._spot(place), message, suggestion, severity="warning")

@@ -11,9 +11,10 @@ from .columns import Sheet
 from .findings import Finding, Spot, finding
 from .headers import Headers, find_header
 from .names import header_key, name_key, tidy
-from .other_rows import REMARK, TOTAL, Body
+from .other_rows import REMARK, TOTAL, UNITS, Body
 from .periods import Calendar
 from .tables import Table
+from .units import read_unit
 
 _STOCK_MEASURES = ("minimum", "maximum", "holding_cost", "shortage_cost")
 ONCE = ("initial", "final_minimum", "final_maximum")
@@ -93,12 +94,21 @@ class Layout:
             spot = Spot(table.name, table.lines[index], min(self._cells))
             message = f"Row {spot.row + 1} is {what}, so it is not read as data."
             self.findings.append(finding("skipped-row", spot, message, "If it is data, fill in its other names."))
+        if skipped.get(0) == UNITS:
+            self._take_units()
         if skipped:
             self._keep([index not in skipped for index in range(len(table))])
         table.values = {name: list(self._cells[place]) for name, place in table.places.items()}
         if self._headers.periods:
             self._stack_periods()
         return table
+
+    def _take_units(self) -> None:
+        """A units row adds to what the headers say."""
+        for place, taken in self.table.taken.items():
+            unit = tidy(self._cells[place][0]).strip("()[]-") if place in self._cells else ""
+            if unit and (not taken.unit or read_unit(unit) != read_unit(taken.unit)):
+                taken.unit = f"{taken.unit} {unit}".strip()
 
     def _stack_periods(self) -> None:
         """One table row for each filled cell under a period."""

@@ -71,6 +71,12 @@ def read_number(text: str, unit: str = "") -> Reading | None:
     return Reading(point, comma, currency, percent)
 
 
+def split_currency(text: str) -> tuple[str, str]:
+    """The currency that a lower-case text names, and the text without it."""
+    found = _CURRENCY.search(text)
+    return (_SAME_CURRENCY.get(found[0], found[0]), _CURRENCY.sub(" ", text)) if found else ("", text)
+
+
 def _value(text: str, decimal: str, thousands: str) -> float | None:
     grouped = _GROUPED.format(f"[{thousands} ']")
     match = re.fullmatch(rf"({grouped}|\d*)(?:{re.escape(decimal)}(\d*))?(e[+-]?\d{{1,3}})?", text)

@@ -11,9 +11,11 @@ from .cells import Value, is_blank
 from .names import name_key, tidy
 from .numbers import read_number
 from .tables import Table
+from .units import is_unit
 
 TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum)( general| geral)?:?|totals? \S.*|\S.* total")
 REMARK = re.compile(r"# |\* |(notes?|source|remarks?|comments?|exported|updated|nb)\b.*:")
+UNITS = "a row of units"
 _NUMERIC = ("number", "whole", "band")
 
 
@@ -63,10 +65,18 @@ class Body:
         if self._is_footnote(elsewhere):
             found[self.last] = "a remark"
         found |= dict.fromkeys(self._headers_again(), "the header again")
-        units = self._filled(0, self.numbers)
-        if not self._filled(0, self.texts) and all(isinstance(u, str) and not re.search(r"\d", u) for u in units):
-            found[0] = "a row of units"
+        if self._starts_with_units():
+            found[0] = UNITS
         return found
+
+    def _starts_with_units(self) -> bool:
+        cells, labels = self._filled(0, self.numbers), self._filled(0, self.texts)
+        if not all(isinstance(cell, str) for cell in cells):
+            return False
+        if not labels:
+            return all(not re.search(r"\d", tidy(cell)) or is_unit(tidy(cell)) for cell in cells)
+        labelled = all(re.fullmatch(r"\W*(units?|uom|text|name|code)?\W*", name_key(label)) for label in labels)
+        return labelled and any(is_unit(tidy(cell)) for cell in cells)
 
     def _totals(self, real_names: set[str]) -> Iterator[int]:
         for index, key, alone in self._rows_with(TOTAL.fullmatch):

@@ -14,6 +14,7 @@ from .layout import Layout
 from .names import tidy
 from .periods import Calendar
 from .references import resolve_names
+from .scaling import apply_units
 from .schema import SCHEMA, SETTINGS, SHEETS
 from .settings import read_settings
 from .sheets import input_grids
@@ -60,6 +61,7 @@ def parse(source: Source, asked: str = "") -> Case:
     columns = {spot: title for layout in layouts.values() for spot, title in layout.later.items()}
     findings += newer_than_its_format(case, later, columns)
     findings += resolve_names(case.tables, calendar, unusable)
+    findings += apply_units(case, calendar)
     case.sound = not any(case.reads(SCHEMA[name].jobs) for name in unusable) and not any(
         found.code == "missing-sheet" for found in findings
     )

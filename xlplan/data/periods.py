@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import re
 from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import pairwise
 
 from .cells import Value
 from .dates import Day, possible_orders, read_date
+from .months import month_number
 from .names import name_key, tidy
+from .units import BRACKETS, MONTH, measure_of
 
 
 class Calendar:
@@ -19,6 +24,19 @@ class Calendar:
         self._readings = [days for days in readings if _rising(days)] or readings
         self.in_order = _rising(self._readings[0])
 
+    @cached_property
+    def period_days(self) -> float | None:
+        """How long a period is, if the labels show it."""
+        if all(days and all(days) for days in self._readings):
+            lengths = {_length([day for day in days if day]) for days in self._readings}
+            return lengths.pop() if len(lengths) == 1 else None
+        words = {" ".join(re.findall(r"[^\W\d_]+", name_key(label))) for label in self.labels}
+        if len(words) == 1:
+            word = words.pop()
+            measure = measure_of({"m": "month", "q": "quarter", "kw": "week", "cw": "week"}.get(word, word))
+            return measure.size if measure and measure.kind == "time" else None
+        return MONTH if words and all(map(month_number, words)) else None
+
     def match(self, values: Iterable[Value]) -> dict[str, list[str]]:
         """For each value's tidy text, the labels it may mean: none, one, or two if it is ambiguous."""
         texts = list(dict.fromkeys(map(tidy, values)))
@@ -26,19 +44,35 @@ class Calendar:
         rest = [text for text in texts if text not in found]
         # One column is written one way, so the reading that places most of its values wins.
         options = [
-            {text: label for text in rest if (label := self._dated(read_date(text, order), days))}
-            for order in (possible_orders(texts) if rest else ())
+            {text: label for text in rest if (label := self._dated(read_date(BRACKETS.sub("", text), order), days))}
+            for order in (self._orders(texts) if rest else ())
             for days in self._readings
         ]
         best = [option for option in options if len(option) == max(map(len, options))]
         for text in rest:
             found[text] = list(dict.fromkeys(option[text] for option in best if text in option))
+        if len(rest) > 1 and self.labels and all(map(month_number, self.labels)):  # Janeiro is Jan
+            for text in rest:
+                found[text] = [label for label in self.labels if month_number(label) == month_number(text)][:1]
         return found
+
+    def _orders(self, texts: list[str]) -> list[str]:
+        """Where periods are months, 01/02 and 01/03 are the first of two months, not two days of January."""
+        orders = possible_orders(texts)
+        if len(orders) == 1 or not any(own and not own.day for own in self._readings[0]):
+            return orders
+        for order in orders:
+            days = {day for text in texts if (day := read_date(text, order)) and day.day}
+            listed = all(self._dated(day, self._readings[0]) for day in days)
+            if days and all(day.day == 1 for day in days) and (len(days) > 1 or not listed):
+                return [order]
+        return orders
 
     def _spelt(self, text: str) -> str | None:
         if text in self.labels:
             return text
         key = name_key(text)
+        key = key if key in self._by_key else BRACKETS.sub("", key)
         return self._by_key.get(key) or self._by_key.get(re.sub(r"^(\d+)[.,]0+$", r"\1", key))
 
     def _dated(self, day: Day | None, days: list[Day | None]) -> str | None:
@@ -50,6 +84,16 @@ class Calendar:
             if own and own[:2] == day[:2] and (own.day == day.day or 0 in (own.day, day.day))
         ]
         return labels[0] if len(labels) == 1 else None
+
+
+def _length(days: list[Day]) -> float | None:
+    months = {12 * (b.year - a.year) + b.month - a.month for a, b in pairwise(days)}
+    if len({day.day for day in days}) == 1 or all(day.day >= 28 for day in days):
+        if len(months) == 1 and min(months) > 0:
+            return months.pop() * MONTH
+        return MONTH if not months and not days[0].day else None
+    steps = {(dt.date(*b[:2], b.day or 1) - dt.date(*a[:2], a.day or 1)).days for a, b in pairwise(days)}
+    return min(steps) if min(steps) == 1 or (len(steps) == 1 and min(steps) > 0) else None  # weekends may be left out
 
 
 def _rising(days: list[Day | None]) -> bool:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from .cells import Grid, Rename
-from .findings import Finding, Fix, Spot, finding
+from .findings import Finding, Fix, Spot, finding, listing
 from .headers import find_header, looks_like
 from .names import nearest
 from .schema import SCHEMA, SHEETS, sheet_called
+from .schema.usual import usual_sheet
 from .source import RETIRED, Source
+from .versions import format_of
 
 # Own sheets that later runs read back. A suffix is added when the analyst has taken the plain name.
 RUNS, FINDINGS, LOADS, POLICY, ACTIVITY_LEVELS = "Runs", "Findings", "Loads", "Policy", "Activity Levels"
@@ -33,7 +35,28 @@ def _read_back(name: str) -> bool:
 
 
 def _maybe_input(name: str, absent: list[str]) -> bool:
-    return sheet_called(name) is not None or nearest(name, absent) is not None
+    return sheet_called(name) is not None or usual_sheet(name) in absent or nearest(name, absent) is not None
+
+
+def _by_usual_names(grids: dict[str, Grid], others: list[Grid]) -> Iterator[Finding]:
+    """Moves from `others` to `grids` each sheet that has a usual name for an absent one, and its columns."""
+    for spec in (spec for spec in SHEETS if spec.name not in grids):
+        named = [grid for grid in others if usual_sheet(grid.name) == spec.name and looks_like(grid, spec, usual=True)]
+        if not named:
+            continue
+        # In format 1 such a sheet is the analyst's own, unless the case was refused for want of it.
+        needed = spec.required or (spec.name == "Demand" and looks_like(named[0], spec))
+        if not needed and format_of(grids.get("Settings")) < 2:
+            continue
+        spots = [Spot(grid.name, find_header(grid, spec) or 0, 0) for grid in named]
+        names = listing([f'"{grid.name}"' for grid in named], last="or")
+        if len(named) == 1:
+            grids[spec.name] = named[0]
+            others.remove(named[0])
+            yield finding("usual-name", spots, f"The sheet {names} is read as {spec.name}.", "If it is not, rename it.")
+        else:
+            message, remedy = f"{names} could each be {spec.name}.", f'Put the rows on one sheet called "{spec.name}".'
+            yield finding("unknown-sheet", spots, message, remedy, severity="error" if needed else "warning")
 
 
 def input_grids(source: Source) -> tuple[dict[str, Grid], list[Finding]]:
@@ -56,6 +79,7 @@ def input_grids(source: Source) -> tuple[dict[str, Grid], list[Finding]]:
             findings.append(finding("duplicate-sheet", Spot(grid.name, 0, 0), message, "Rename one of them."))
         else:
             grids[spec.name] = grid
+    findings += _by_usual_names(grids, others)
     for spec in SHEETS:
         fitting = [] if spec.name in grids else [grid for grid in others if looks_like(grid, spec)]
         match = nearest(spec.name, [grid.name for grid in fitting])

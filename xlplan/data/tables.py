@@ -10,9 +10,10 @@ from typing import Any
 
 from .cells import Edit, Grid, Position, Value, is_blank
 from .columns import Sheet
-from .findings import Finding, Fix, Spot
+from .findings import Finding, Fix, Spot, amount
 from .schema import SETTINGS
 from .source import Source
+from .units import Taken
 
 
 @dataclass(eq=False)
@@ -33,6 +34,8 @@ class Table:
     mark: str = ""  # the decimal mark of its CSV file, if known
     changed: dict[str, dict[Hashable, Spot]] = field(default_factory=dict)  # column, Row.origin -> Scenarios cell
     makers: list[int] | None = None  # once groups are expanded: for each row, the index of the typed row behind it
+    taken: dict[int, Taken] = field(default_factory=dict)  # grid column -> what it was read as, and in which unit
+    typed: dict[Position, Value] = field(default_factory=dict)  # what converted cells held, in their own unit
 
     @property
     def name(self) -> str:
@@ -46,6 +49,12 @@ class Table:
 
     def __getitem__(self, column: str) -> list[Any]:
         return self.values[column] if column in self.values else [self.spec[column].default] * len(self)
+
+    def as_typed(self, column: str) -> list[Any]:
+        """The values in the sheet's own unit."""
+        if not self.typed:
+            return self[column]
+        return [self.typed.get((row.number - 1, row.place(column)), row[column]) for row in self]
 
     def keep(self, wanted: list[bool]) -> None:
         self.lines = list(compress(self.lines, wanted))
@@ -106,6 +115,28 @@ class Row:
         position = self.position(column)
         return self.table.grid.at(*position) if position else None
 
+    def place(self, column: str) -> int:
+        """The value's grid column, or -1."""
+        spread = self.table.spread[self.index] if self.table.spread else None
+        return spread[1] if spread and spread[0] == column else self.table.places.get(column, -1)
+
+    def factor(self, column: str) -> float:
+        """What one of the sheet's own unit is worth in the plan's."""
+        taken = self.table.taken.get(self.place(column))
+        if taken is None:
+            return 1
+        product = self["product"] if "product" in self.table.values else None
+        return taken.by_product.get(product) or taken.factor or 1
+
+    def in_own_unit(self, column: str, value: Any) -> Any:
+        factor = self.factor(column)
+        return value if factor == 1 or not isinstance(value, int | float) else float(f"{value / factor:.13g}")
+
+    def shown(self, column: str, value: float) -> str:
+        """For advice about this cell: the number to type there."""
+        unit = "" if self.factor(column) == 1 else f" {self.table.taken[self.place(column)].unit}"
+        return amount(self.in_own_unit(column, value)) + unit
+
     def given(self, column: str) -> bool:
         if column in self.table.changed and self.origin in self.table.changed[column]:
             return self[column] is not None
@@ -122,7 +153,7 @@ class Row:
 
 
 def fix_cells(rows: Iterable[Row], column: str, new: None | float | str, certain: bool = False) -> Fix:
-    edits = {row.spot(column): row.table.edit(row.spot(column), new) for row in rows}
+    edits = {row.spot(column): row.table.edit(row.spot(column), row.in_own_unit(column, new)) for row in rows}
     return Fix(tuple(edits.values()), certain=certain)
 
 

@@ -14,6 +14,7 @@ from ..data.findings import Finding, count, finding, has_errors, listing
 from ..data.parse import parse
 from ..data.schema import SCHEMA, sheet_called
 from ..data.schema.demand import BEFORE_SPLIT, HISTORY
+from ..data.sheets import input_grids
 from ..data.source import Source
 from ..data.tables import Case, Table
 from ..data.variant import base_case
@@ -31,6 +32,7 @@ from .shared.preparing import checked, refusal, result_of, with_sheets
 @in_bulk()
 def demand(source: Source, request: Request) -> Outcome:
     grids = {spec.name: g for g in source.grids if g.name not in source.own and (spec := sheet_called(g.name))}
+    grids = input_grids(source)[0] | grids  # Demand may go by a usual name
     again = BEFORE_SPLIT in grids
     case = _with_kept_forecast(source, grids.get("Demand")) if again else parse(source, "demand")
     findings, network = checked(case, request)

@@ -49,7 +49,8 @@ def _squeezed(case: Case, network: Network, band: Band, squeeze: Squeeze) -> Fin
         f"Low and high demand {apart}, but its stock must stay between {amount(least)} and {amount(most)}: "
         f"the band is {amount(least + spread - most)} too wide.{since}"
     )
-    suggestion = f"Raise {row.spot(limit)} to at least {needed:,.10g}, narrow the band, or plan fewer periods."
+    suggestion = f"Raise {row.spot(limit)} to at least {row.in_own_unit(limit, needed):,.10g}, "
+    suggestion += "narrow the band, or plan fewer periods."
     return finding(
         "band-too-wide", row.spot(limit), message, suggestion, replace(row.fix(limit, needed), from_solve=True)
     )

@@ -41,8 +41,8 @@ def _numbers(table: Table, case: Case) -> _Numbers:
     """The CSV cells that were read as numbers. As text in a workbook, 1.234 could turn ambiguous."""
     numbers: _Numbers = defaultdict(dict)
     rows = table.grid.rows
-    for name, values in table.values.items():
-        kind = table.spec[name].kind
+    for name in table.values:
+        kind, values = table.spec[name].kind, table.as_typed(name)
         if kind not in ("number", "whole", "band") and name != "value":
             continue
         if not table.spread and name in table.places:

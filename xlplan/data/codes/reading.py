@@ -19,8 +19,12 @@ SHEETS = {
     "unknown-column": Code("error", "A header is a misspelt column name. A warning if it is only similar.",
                            "Correct the header, or give your own column a more distinct name."),
     "duplicate-column": Code("error", "Two columns hold the same thing.", "Rename or delete one."),
-    "column-unit": Code("error", "A header names a unit or scale that the column does not use.",
-                        "Convert the values, and take the unit out of the header."),
+    "column-unit": Code("error", "A column's unit cannot be converted. A warning if the unit is unknown, or "
+                        "converting it takes an assumption.",
+                        "Supply what is missing, or convert the values and take the unit out of the header."),
+    "unit-converted": Code("note", "A column is converted from the unit in its header or units row.", "Nothing."),
+    "usual-name": Code("note", "A sheet or column is read under a name that other systems give it.",
+                       "Nothing, or rename it if it is your own."),
     "extra-column": Code("note", "A column is the analyst's own and is not read.", "Nothing."),
     "unnamed-column": Code("warning", "Values stand under an empty header. An error in a CSV file whose "
                            "rows are longer than its header.",

@@ -60,8 +60,8 @@ def _typed(separator: str, text: str) -> Value:
 
 def _settle(rows: list[list[Value]], table: Table, case: Case) -> None:
     faulty = {(row, column) for found in case.findings for sheet, row, column in found.spots if sheet == table.name}
-    for name, values in table.values.items():
-        column = table.spec[name]
+    for name in table.values:
+        column, values = table.spec[name], table.as_typed(name)
         for row, value in zip(table, values, strict=True):
             place = row.position(name)
             raw = table.grid.at(*place) if place else None

@@ -1,0 +1,108 @@
+"""The names that other systems give to sheets and columns. They count only where the real name is absent."""
+
+from __future__ import annotations
+
+from functools import cache
+
+from ..names import header_key
+
+_PRODUCT = "SKU, Item, Article, Material, Product code, Product ID, Product name, Item code, Item number, SKU code"
+_PLATFORM = (
+    "Site, Facility, Plant, Factory, Warehouse, Depot, DC, Location, Site name, Site code, Site ID, Facility name"
+)
+_CUSTOMER = "Client, Ship to, Account, Store, Customer name, Customer code, Customer ID, Customer number"
+_PERIOD = "Month, Week, Time period, Bucket, Time bucket"
+_FROM = "Origin, Source, Ship from, From location, From site, Origin name, Source name"
+_TO = "Destination, Dest, Ship to, To location, To site, Destination name"
+_DISTANCE = "Dist, Km, Kilometres, Kilometers, Miles"
+_NAME = "Name?, Code?, ID?"
+_ROWS = {"product": _PRODUCT, "period": _PERIOD}
+
+SHEET_NAMES = {
+    "Periods": "Calendar, Months, Weeks, Time periods",
+    "Products": "SKUs, Items, Articles, Materials, Item master, Product master",
+    "Platforms": "Sites, Facilities, Warehouses, Depots, Locations, Plants, DCs",
+    "Customers": "Clients, Stores, Accounts, Ship tos, Customer master",
+    "Arcs": "Lanes, Links, Transport, Transportation, Freight, Freight rates, Transport costs, Transport lanes",
+    "Distances": "Distance matrix, Mileage",
+    "Production": "Supply, Manufacturing, Production capacity",
+    "Stock": "Inventory, Inventories, Opening stock, Initial inventory, On hand",
+    "In Transit": "Goods in transit, Scheduled receipts",
+    "Demand": "Forecast, Forecasts, Sales forecast, Demand forecast, Customer demand, Requirements",
+}
+
+# A name with ? is vague. It yields to any other, and to any column that is read in the same unit.
+COLUMN_NAMES = {
+    "Periods": {"period": f"{_PERIOD}, Date?, Name?"},
+    "Products": {
+        "product": f"{_PRODUCT}, {_NAME}",
+        "pallet_weight": "Weight per pallet",
+        "units_per_pallet": "Cases per pallet, Boxes per pallet, Cartons per pallet",
+        "group": "Product group, Product family",
+    },
+    "Platforms": {
+        "platform": f"{_PLATFORM}, {_NAME}",
+        "kind": "Site type, Facility type, Type?",
+        "holding_cost": "Carrying cost, Inventory cost",
+    },
+    "Levels": {"platform": _PLATFORM},
+    "Customers": {
+        "customer": f"{_CUSTOMER}, {_NAME}",
+        "group": "Customer group",
+        "shortage_cost": "Stockout cost, Penalty cost",
+    },
+    "Arcs": {
+        "from": _FROM,
+        "to": _TO,
+        "mode": "Transport mode",
+        "unit_cost": "Transport cost?, Transportation cost?, Freight cost?, Freight rate?, Shipping cost?, "
+        "Variable cost?, Cost?, Rate?, Freight?, Tariff?",
+        "lead_time": "Transit time, Transit, Transport time",
+        "distance": _DISTANCE,
+        "max_quantity": "Lane capacity, Maximum quantity",
+        "min_quantity": "Minimum quantity, MOQ",
+        **_ROWS,
+    },
+    "Distances": {"from": _FROM, "to": _TO, "distance": _DISTANCE},
+    "Production": {
+        "platform": _PLATFORM,
+        "quantity": "Volume?, Output?",
+        "unit_cost": "Production cost, Manufacturing cost, Variable cost, Cost?",
+        "setup_cost": "Changeover cost",
+        **_ROWS,
+    },
+    "Lines": {"platform": _PLATFORM, "period": _PERIOD},
+    "Stock": {
+        "location": f"Platform, {_PLATFORM}",
+        "initial": "Opening stock, Initial stock, Starting stock, Opening inventory, Initial inventory, "
+        "Beginning inventory, On hand, Stock on hand, Quantity?, Qty?, Stock?, Inventory?",
+        "minimum": "Minimum stock, Min stock",
+        "maximum": "Maximum stock, Max stock",
+        "holding_cost": "Carrying cost",
+        **_ROWS,
+    },
+    "In Transit": {"to": _TO, "product": _PRODUCT, "period": f"{_PERIOD}, Arrival, ETA", "quantity": "Volume"},
+    "Demand": {
+        "customer": f"{_CUSTOMER}, Destination?, Location?",
+        "product": _PRODUCT,
+        "period": f"{_PERIOD}, Date?",
+        "quantity": "Volume, Demand, Forecast, Pallets?, Cases?, Units?, Tonnes?, Kg?",
+    },
+}
+
+
+@cache
+def usual_columns(sheet: str) -> dict[str, tuple[str, bool]]:
+    """By header key: the column's name, and whether the header is vague."""
+    return {
+        header_key(name.rstrip("?")): (column, name.endswith("?"))
+        for column, names in COLUMN_NAMES.get(sheet, {}).items()
+        for name in names.split(", ")
+    }
+
+
+_SHEETS = {header_key(name): sheet for sheet, names in SHEET_NAMES.items() for name in names.split(", ")}
+
+
+def usual_sheet(name: str) -> str | None:
+    return _SHEETS.get(header_key(name))
