@@ -8,6 +8,7 @@ from pathlib import Path
 from xlplan.data.codes import GROUPS
 from xlplan.data.columns import Column, Sheet
 from xlplan.data.schema import SETTINGS, SHEETS
+from xlplan.data.schema.usual import COLUMN_NAMES, SHEET_NAMES
 from xlplan.network.model import FAMILIES
 
 STAMP = "<!-- Written by docs/generate.py. Change the code, then run it again. -->"
@@ -51,6 +52,11 @@ def columns_page() -> Iterator[str]:
         )
         spec, title = (SETTINGS, "Setting") if sheet.name == "Settings" else (sheet, "Column")
         yield from table(f"{title} | Holds | Default | Meaning", map(column_row, spec.columns))
+    yield from ("", "## Usual names", "")
+    yield "These count where the real name is absent. One marked ? is [vague](workbook.md#usual-names)."
+    yield from table("Sheet | Also called", SHEET_NAMES.items())
+    names = ((sheet, f"`{name}`", usual) for sheet, columns in COLUMN_NAMES.items() for name, usual in columns.items())
+    yield from table("Sheet | Column | Also called", names)
 
 
 def findings_page() -> Iterator[str]:

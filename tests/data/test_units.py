@@ -1,13 +1,16 @@
 """Units in headers, usual names and foreign months."""
 
 import csv
+from types import SimpleNamespace
 
 import pytest
 
 from tests.support import Solved, edited, findings_of, sheets, solve, source_of
 from xlplan.data.dates import DAY_FIRST, read_date
 from xlplan.data.parse import parse
+from xlplan.data.variant import Variant
 from xlplan.jobs.convert.cells import portable
+from xlplan.scenarios.changing import change_cells
 
 TWO = "product,pallet_weight,units_per_pallet; A,0.5,20; B,0.25,50"
 MONTHS = "period; 2028-01; 2028-02; 2028-03"
@@ -108,3 +111,11 @@ def test_first_of_month_and_unknown_period_columns():
     beyond = [["customer", "period", "quantity"], ["C", "01/02/2028", 1], ["C", "01/05/2028", 1]]
     assert said(sheets(periods=MONTHS, demand=beyond), "unknown-name")
     assert said(sheets(periods=MONTHS, demand="customer,Jan-28,Feb-28,Xyz-28; C,1,2,3"), "unknown-column")
+
+
+def test_a_scenario_sets_values_in_the_columns_unit():
+    case = parse(source_of(sheets(products=TWO, demand="customer,product,Quantity (cases); C,A,100; C,B,100")))
+    variant, column = Variant(case), case["Demand"].spec["quantity"]
+    step = SimpleNamespace(change="set", column=column, value=200.0, row=next(iter(case["Demand"])))
+    change_cells(variant, variant.tables["Demand"], step, [0, 1])
+    assert variant.case()["Demand"]["quantity"] == [10, 4]

@@ -103,7 +103,8 @@ def _step(case: Case, change: Change, size: float, unit: float) -> Finding:
     if isinstance(new, str) or column == "min_run":
         action = f"Set {title} to {new} in {cell}" + (", so that sales may be lost" if change.way == "lose" else "")
     else:
-        action = f"{'Raise' if change.way == 'raise' else 'Lower'} {cell} from {_figure(old or 0)} to {_figure(new)}"
+        before, after = (_figure(row.in_own_unit(column, value)) for value in (old or 0, new))
+        action = f"{'Raise' if change.way == 'raise' else 'Lower'} {cell} from {before} to {after}"
     return finding("limit-blocks-plan", row.spot(column), message, f"{action}.", fix)
 
 

@@ -65,7 +65,7 @@ def _kilograms(table: Table, column: Column) -> Iterator[Finding]:
             "unit-slip",
             [row.spot(column.name) for row in rows],
             f"{column.title} is in tonnes, and {amount(value)} looks like kilograms.",
-            f"If so, change it to {value / 1000:g}.",
+            f"If so, change it to {rows[0].in_own_unit(column.name, value / 1000):g}.",
             fix_cells(rows, column.name, value / 1000),
             topic=column.name,
         )

@@ -103,9 +103,14 @@ class _Scaler:
         taken.factor = factor.number
         if factor.powers:
             cells = self.table["product"] if "product" in spec.by_name else [None] * len(self.table)
-            for cell in dict.fromkeys(cells[i] for i, name in rows if self.table.values[name][i] is not None):
-                self._by_product(taken, factor, cell)
-            numbers = set(taken.by_product.values())
+            filled = {cells[index] for index, name in rows if self.table.values[name][index] is not None}
+            for cell in dict.fromkeys(cells):
+                try:
+                    self._by_product(taken, factor, cell, cell in filled)
+                except Unconvertible:
+                    if cell in filled:  # a blank cell needs its factor only if a fix or a scenario fills it
+                        raise
+            numbers = {taken.by_product.get(cell) for cell in set(cells)}
             taken.factor = numbers.pop() if len(numbers) == 1 else None
         return factor
 
@@ -136,7 +141,7 @@ class _Scaler:
     def _members(self, cell: str | None) -> list[str]:
         return list(self.products) if cell is None else self.groups.members(cell, ("Products",))
 
-    def _by_product(self, taken: Taken, factor: Factor, cell: str | None) -> None:
+    def _by_product(self, taken: Taken, factor: Factor, cell: str | None, filled: bool) -> None:
         spec, numbers = self.table.spec, {}
         for product in self._members(cell) or [""]:
             numbers[product], row = factor.number, self.products.get(product)
@@ -148,7 +153,7 @@ class _Scaler:
                 numbers[product] *= row[name] ** power
         if len(set(numbers.values())) == 1:
             taken.by_product[cell] = next(iter(numbers.values()))
-        elif "product" in spec.by_name and spec.name not in ("Arcs", "Limits"):
+        elif filled and "product" in spec.by_name and spec.name not in ("Arcs", "Limits"):
             self.split.add(cell)
         else:
             figure = self.case["Products"].spec[next(iter(factor.powers))].title
@@ -239,5 +244,6 @@ class _Scaler:
             self._say(place, "note", message, "If 0.3 means 0.3%, type it with the % sign.")
         if fractions:
             return []
+        taken.percent = True
         taken.factor = 0.01 * (taken.factor or 1)
         return [(row, name) for row, name in plain if row[name] >= 1]

@@ -80,6 +80,7 @@ class Taken:
     header: str
     unit: str = ""  # as written
     factor: float | None = 1  # None: it depends on the product, or could not be found
+    percent: bool = False  # the factor applies from 1 up; a smaller value is a fraction already
     by_product: dict[str | None, float] = field(default_factory=dict)
 
 
@@ -93,7 +94,8 @@ def read_unit(text: str, own: str = "", metres: bool = False) -> Unit | None:
         text = re.sub(rf"\b{re.escape(unaccented(own).removesuffix('s'))}s?\b", "own", text)
     text = re.sub(r"\bt\.?km\b", "t km", re.sub(r"\bkt\b", "k t", text))
     text = re.sub(r"(?<![\d,.])0{3}s?\b|\b1[ ,.']000s?\b|1000s\b", " 1000 ", text)
-    scale, sides = 1.0, ([], [])  # type: tuple[float, tuple[list[Measure], list[Measure]]]
+    scale = 1.0
+    sides: tuple[list[Measure], list[Measure]] = ([], [])
     for at, part in enumerate(re.split(r"/|\b(?:per|pro|por|par)\b", text)):
         for word in re.findall(r"m3|co2e?|%|\d+|[^\W\d_]+", part):
             if (
@@ -115,9 +117,9 @@ def measure_of(word: str) -> Measure | None:
 
 
 def is_unit(text: str) -> bool:
-    return not re.fullmatch(r"[\d.,\s]+%?", text.replace("000", "k", text.strip("' ") == "000")) and (
-        read_unit(text) not in (None, Unit()) and not re.fullmatch(r"\W*[1-9][\d.,]*\s*[^\d\s]{0,3}", text)
-    )
+    """Of a cell: "000s" and "€/100 kg" are units, but "100 kg" and "€10" are values."""
+    value = re.fullmatch(r"\W*(0|0[.,]\d+|[1-9][\d.,]*) ?[^\d/]*", text) and not re.search(r"000s", text)
+    return not value and read_unit(text) not in (None, Unit())
 
 
 def splits(header: str) -> Iterator[tuple[str, str]]:

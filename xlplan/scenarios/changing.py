@@ -53,12 +53,35 @@ def _first_to_hold(table: Table, column: str, index: int, rows: list[int]) -> bo
     return table[column][index] is not None or all(table[column][other] is None for other in alike)
 
 
+def _in_plan_unit(step: Step, row: Row) -> Any:
+    """A value is typed in the unit of the column that it changes."""
+    assert step.column
+    name, value = step.column.name, step.value
+    taken = row.table.taken.get(row.place(name))
+    if taken is None or taken.factor == 1 or type(value) not in (int, float):
+        return value
+    if (
+        taken.factor is None
+        and row.table.values.get("product", [None] * len(row.table))[row.index] not in taken.by_product
+    ):
+        message = f"{row.spot(name)} is in {taken.unit}, which cannot be converted for that row."
+        raise Fault("column-unit", "value", message, "Give the row one product, and that product its figures.")
+    if taken.percent and abs(value) < 1:  # typed as 30%
+        return value
+    value = float(f"{value * row.factor(name):.14g}")
+    if step.column.kind == "whole" and abs(value - round(value)) > 0.09 * abs(value):
+        message = f"{amount(step.value)} {taken.unit} is not a whole number of periods."
+        raise Fault("column-unit", "value", message, "Use a value that is.")
+    return round(value) if step.column.kind == "whole" else value
+
+
 def _new_value(step: Step, old: Any, row: Row | None) -> Any:
     column = step.column
+    value = _in_plan_unit(step, row) if row and step.change != "multiply" else step.value
     if step.change == "set" or column is None:
-        return step.value
+        return value
     # Twelve digits, so that 100 x 1.1 is the 110 that one would type.
-    new = float(f"{old * step.value if step.change == 'multiply' else round(old + step.value, 12):.12g}")
+    new = float(f"{old * step.value if step.change == 'multiply' else round(old + value, 12):.12g}")
     rule = "a whole number" if column.kind == "whole" and new % 1 else "" if column.allows(new) else column.range_text
     if rule or abs(new) > LARGEST:
         place = f" in {row.spot(column.name)}" if row else ""
