@@ -173,3 +173,24 @@ def test_the_large_methods_keep_all_three(method, tmp_path):
     book = sheets(**LINE, lines=HOURS, periods="period; 1; 2; 3", stock="location,cover; P,0.5")
     best, result = Solved(book).total, xlplan.plan(write_xlsx(tmp_path / "case.xlsx", book), method=method)
     assert (result.lower_bound or 0) - 1e-6 <= best <= result.total_cost + 1e-6 <= 1.2 * best
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_order_types_at_different_prices_against_every_cut_off(seed):
+    rng = random.Random(seed)
+    orders = [(rng.randint(1, 9), rng.choice([5, 15, 40])) for _ in range(3)]  # pallets and price, by rising tonnage
+    direct, by_depot = ((rng.choice([2, 12]), rng.randint(2, 12)) for _ in range(2))  # cost and capacity
+
+    def cost(own, rate, room):
+        prices = sorted((price for pallets, price in own for _ in range(pallets)), reverse=True)
+        return sum(min(rate, price) for price in prices[:room]) + sum(prices[room:])
+
+    solved = solve(
+        platforms="platform,kind; P,production; D,distribution",
+        customers="customer,shortage; C,lost",
+        arcs="from,to,unit_cost,max_quantity; P,D,0; P,C,{},{}; D,C,{},{}".format(*direct, *by_depot),
+        demand="customer,main_platform,tonnage,quantity,price; "
+        + "; ".join(f"C,P,{at + 1},{pallets},{price}" for at, (pallets, price) in enumerate(orders)),
+    )
+    assert solved.total == pytest.approx(min(cost(orders[:n], *by_depot) + cost(orders[n:], *direct) for n in range(4)))
+    assert solved.attempt.cost == pytest.approx(solved.total)
