@@ -12,7 +12,8 @@ from ..data.cells import reference
 from ..data.findings import Finding, Fix, amount, finding, listing
 from ..data.tables import Case, Row
 from ..magnitudes import power_below, rounded, rounded_up
-from ..network.network import Change, Network
+from ..network.measures import read_measure
+from ..network.network import OPEN, RATIOS, SERVICE, SHARE, SHIPPED, Change, Network
 from .causes import traced
 from .context import goods, when
 
@@ -113,11 +114,20 @@ def _figure(number: float) -> str:
 
 
 def _eased_limit(row: Row, change: Change, size: float) -> tuple[float, str]:
-    what = row["limit"] + (f" in {row['period']}" if row["period"] else "")
-    if change.way == "raise":
-        needed = row["maximum"] + size
-        return rounded_up(needed, power_below(needed)), f"The ceiling on {what} is too low."
-    return max(0, math.floor(1e4 * (row["minimum"] - size) + 1e-6) / 1e4), f"The floor on {what} is too high."
+    measure, raised = read_measure(row["limit"])[0], change.way == "raise"
+    links = {"product": "of", "from": "from" if measure in (*SHIPPED, *RATIOS) else "at", "to": "to", "period": "in"}
+    what = row["limit"] + "".join(f" {link} {row[column]}" for column, link in links.items() if row[column])
+    what += " period" * (row["period"] == "each")
+    needed = row[change.column] + (size if raised else -size)
+    if measure == OPEN:
+        new: float = round(needed)
+    elif measure in (*SERVICE, SHARE):
+        new = (math.ceil(1e4 * needed - 1e-6) if raised else math.floor(1e4 * needed + 1e-6)) / 1e4
+    elif raised:
+        new = rounded_up(needed, power_below(needed))
+    else:
+        new = -rounded_up(-needed, power_below(needed)) if needed > 1e-9 * row["minimum"] else 0
+    return max(0, new), f"The ceiling on {what} is too low." if raised else f"The floor on {what} is too high."
 
 
 def _subject(row: Row) -> str:

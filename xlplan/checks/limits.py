@@ -7,8 +7,11 @@ from collections.abc import Iterator
 from ..data.findings import Finding, Fix, amount, count, finding, listing
 from ..data.names import nearest
 from ..data.tables import Case, Row
-from ..network.measures import MEASURES, read_measure
-from ..network.network import CO2, FILL_RATE, SERVED_WITHIN, Arc
+from ..network import network as net
+from ..network.measures import MEASURES, SCOPE_COLUMNS, TWO_ENDED, ends_of, read_measure, scope_columns
+from ..network.model.arrays import NetworkArrays
+from ..network.model.scopes import counted_departures, room_for_limits
+from ..network.network import CO2, SERVED_WITHIN, Arc
 from .context import CheckContext
 
 _TITLES = ["CO2" if name == CO2 else name.replace("_", " ").capitalize() for name in MEASURES]
@@ -23,7 +26,12 @@ def limit_rows(case: Case) -> Iterator[Finding]:
             fix = row.fix("limit", match.name, match.certain) if match else None
             yield finding("unknown-choice", row.spot("limit"), f'"{row["limit"]}" cannot be limited.', suggestion, fix)
             continue
-        yield from _ends(row, measure in (FILL_RATE, SERVED_WITHIN))
+        if measure in TWO_ENDED and case.format < 2:  # its From, To and Product would not be read
+            message = f'"{row["limit"]}" cannot be limited in a workbook of format 1.'
+            yield finding("unknown-choice", row.spot("limit"), message, "Set format_version to 2 in Settings.")
+            continue
+        yield from _both_ends(row, measure) if measure in TWO_ENDED else _ends(row, ends_of(measure) == ("minimum",))
+        yield from _scope(row, measure)
         spot = row.spot("distance")
         if measure == SERVED_WITHIN and distance is None and not row.given("distance"):
             suggestion = 'Fill in Distance, or write it as "Served within 200 km".'
@@ -46,45 +54,104 @@ def _ends(row: Row, is_floor: bool) -> Iterator[Finding]:
     elif not row.given(used):
         message = f"{row['limit']} has no {used}, so this row limits nothing."
         yield finding("unused-row", row.spot(used), message, f"Fill in {used.title()}, or delete the row.")
-    elif is_floor and (share := row[used] or 0) > 1:
-        message = f"The minimum is a share of demand from 0 to 1, and this is {amount(share)}."
+    elif is_floor:
+        yield from _share(row, used, "demand")
+
+
+def _share(row: Row, end: str, whole: str) -> Iterator[Finding]:
+    if (share := row[end] or 0) > 1:
+        message = f"The {end} is a share of {whole} from 0 to 1, and this is {amount(share)}."
         suggestion = f"For {share:g}%, type {share / 100:g}." if share <= 100 else "Type a share, such as 0.95."
-        fix = row.fix(used, share / 100) if share <= 100 else None
-        yield finding("out-of-range", row.spot(used), message, suggestion, fix)
+        fix = row.fix(end, share / 100) if share <= 100 else None
+        yield finding("out-of-range", row.spot(end), message, suggestion, fix)
+
+
+def _both_ends(row: Row, measure: str) -> Iterator[Finding]:
+    if not any(map(row.given, ends_of(measure))):
+        message = f"{row['limit']} has no minimum and no maximum, so this row limits nothing."
+        yield finding("unused-row", row.spot("maximum"), message, "Fill in one of them, or delete the row.")
+    for end in ends_of(measure):
+        if measure == net.SHARE:
+            yield from _share(row, end, "what is shipped")
+        elif measure == net.OPEN and (row[end] or 0) % 1:
+            message = f"Platforms are counted whole, and this is {amount(row[end])}."
+            yield finding("out-of-range", row.spot(end), message, "Type a whole number.")
+    if measure == net.SHARE and not row.given("from"):
+        suggestion = "Fill in From with the platform or group whose share it is."
+        yield finding("missing-value", row.spot("from"), "Share needs a From.", suggestion)
+
+
+def _scope(row: Row, measure: str) -> Iterator[Finding]:
+    """An error, since the limit would otherwise hold for more than the row says."""
+    allowed = scope_columns(measure)
+    for column in (column for column in SCOPE_COLUMNS if row[column] and column not in allowed):
+        message = f"{row['limit']} can be narrowed by {listing([c.title() for c in allowed])}, not by {column.title()}."
+        yield finding("contradiction", row.spot(column), message, "Empty the cell, or move the name.")
 
 
 def missing_data(context: CheckContext) -> Iterator[Finding]:
     """A limit that overlooked some arcs would be met by using those."""
     network = context.network
-    limits = {limit.measure: context.row(limit.source).spot("limit") for limit in network.limits}
-    arcs = list(dict.fromkeys(arc for arc, _ in network.departures)) if limits else []
+    rows = {limit.source: limit for limit in network.limits}.values()
+    said = set()  # several rows may lack the same cell
+    for limit in rows:
+        for found in _lacking_data(context, limit):
+            if (key := (limit.measure, found.suggestion, tuple(found.spots))) not in said:
+                said.add(key)
+                yield found
+    if any(limit.measure in (*net.SHIPPED, *net.RATIOS) for limit in rows) and context.complete("Arcs"):
+        yield from _doubtful(context)
 
-    def lacking(measure: str, without: list[Arc], column: str, remedy: str, severity: str = "") -> Iterator[Finding]:
-        if spots := [
-            context.row(arc.source).spot(column) for arc in without if not context.row(arc.source).given(column)
-        ]:
+
+def _lacking_data(context: CheckContext, limit: net.Limit) -> Iterator[Finding]:
+    network, measure, where = context.network, limit.measure, context.row(limit.source).spot("limit")
+    if measure not in (SERVED_WITHIN, CO2, net.DISTANCE, net.TONNES):
+        return
+    arcs = [arc for arc in network.arcs if limit.scope.has(arc.origin, arc.destination)]
+
+    def lacking(without: list[Arc], column: str, remedy: str, severity: str = "") -> Iterator[Finding]:
+        if without := [arc for arc in without if not context.row(arc.source).given(column)]:
+            spots = list(dict.fromkeys(context.row(arc.source).spot(column) for arc in without))
             title, first = context.case["Arcs"].spec[column].title, without[0]
-            others = f", and on {count(len(spots) - 1, 'other arc')}" if len(spots) > 1 else ""
-            message = f"The limit in {limits[measure]} needs {title} on the arc from {first.origin} to "
+            others = f", and on {count(len(without) - 1, 'other arc')}" if len(without) > 1 else ""
+            message = f"The limit in {where} needs {title} on the arc from {first.origin} to "
             message += f"{first.destination}{others}."
             yield finding("missing-limit-data", spots, message, remedy, topic=column, severity=severity)
 
     measuring = "Fill in Distance, or give both ends a latitude and a longitude."
     unmeasured = [arc for arc in arcs if arc.distance is None]
-    if SERVED_WITHIN in limits:
-        deliveries = [arc for arc in unmeasured if arc.destination in network.customers]
-        yield from lacking(SERVED_WITHIN, deliveries, "distance", measuring)
-    if CO2 in limits:
+    if measure == SERVED_WITHIN:
+        yield from lacking([arc for arc in unmeasured if arc.destination in network.customers], "distance", measuring)
+    if measure == net.DISTANCE:
+        yield from lacking(unmeasured, "distance", measuring)
+    if measure == CO2:
         unrated = [arc for arc in arcs if arc.co2_per_tonne_km is None]
         remedy = "Fill it in: a blank counts as no CO2. Type 0 to confirm that an arc should not count."
-        yield from lacking(CO2, unrated, "co2_per_tonne_km", remedy, "warning" if unrated != arcs else "error")
-        yield from lacking(CO2, [arc for arc in unmeasured if arc.co2_per_tonne_km], "distance", measuring)
+        yield from lacking(unrated, "co2_per_tonne_km", remedy, "warning" if unrated != arcs else "error")
+        yield from lacking([arc for arc in unmeasured if arc.co2_per_tonne_km], "distance", measuring)
+    if measure in (CO2, net.TONNES):
         rows = {row["product"]: row for row in context.case["Products"]}
-        cargoes = {arc.products for arc in arcs if arc.products is None or arc.co2_per_tonne_km}
-        for name in sorted(context.supplied):
-            if arcs and not any(own is None or name in own for own in cargoes):
-                continue
+        for name in sorted(name for name in context.supplied if limit.scope.has(product=name)):
             if name not in rows or not rows[name].given("pallet_weight"):
-                spot = rows[name].spot("pallet_weight") if name in rows else limits[CO2]
-                message = f"The limit in {limits[CO2]} needs the weight of a pallet of {name}."
+                spot = rows[name].spot("pallet_weight") if name in rows else where
+                message = f"The limit in {where} needs the weight of a pallet of {name}."
                 yield finding("missing-limit-data", spot, message, "Fill in Pallet weight on a Products sheet.")
+
+
+def _doubtful(context: CheckContext) -> Iterator[Finding]:
+    """Limits on flows that count nothing, and ratios that needless shipments can meet."""
+    if any(found.severity == "error" for found in context.case.findings):
+        return
+    arrays = NetworkArrays(context.network)
+    for limit in {limit.source: limit for limit in context.network.limits}.values():
+        on_flows = limit.measure in (*net.SHIPPED, *net.RATIOS)
+        if on_flows and not counted_departures(arrays, limit._replace(period=None)).any():
+            message = f"No arc runs where this row counts: {limit.title}."
+            spot = context.row(limit.source).spot("limit")
+            yield finding("unused-row", spot, message, "Check From and To: they are the two ends of one arc.")
+    room = room_for_limits(arrays)
+    for limit in room.unproven:
+        message = f"{limit.title} can be met by shipping goods that nobody asks for. Only plans with up to "
+        message += f"{room.pallets.max():,.0f} of each product beyond demand are considered."
+        suggestion = "Look at the plan's closing stock. A ratio on customers who keep no stock has no such doubt."
+        yield finding("ratio-invites-surplus", context.row(limit.source).spot("limit"), message, suggestion)

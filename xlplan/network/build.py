@@ -17,7 +17,7 @@ from ..magnitudes import quantity_unit
 from . import network as net
 from .cargo import Cargoes, Carried, lane_of
 from .distances import Distances
-from .measures import read_measure
+from .measures import read_limits
 from .network import NO_LIMIT
 from .ranges import wide_ranges
 from .sites import with_site_columns
@@ -175,7 +175,7 @@ class Builder:
             dict(self._place_rules()),
         )
         self._stock(network)
-        network.limits = [] if case.asked in WITHOUT_LIMITS else list(self._limits())
+        network.limits = [] if case.asked in WITHOUT_LIMITS else list(read_limits(case, self.numbers))
         network.unit, network.smallest = _sizes_of(network)
         network.in_safe_range = not wide_ranges(case, network.unit)
         for name, table in case.tables.items():
@@ -303,16 +303,6 @@ class Builder:
             for row in (Row(table, index) for index in indexes):
                 if row["quantity"]:
                     yield net.Arrival(place, product, period, row["quantity"], row.key)
-
-    def _limits(self) -> Iterator[net.Limit]:
-        for row in self.case["Limits"]:
-            measure, named = read_measure(row["limit"])
-            distance = (row["distance"] if named is None else named) if measure == net.SERVED_WITHIN else None
-            if measure and (measure != net.SERVED_WITHIN or distance is not None):
-                ends = row["minimum"] or 0, limit(row["maximum"])
-                bound = net.Limit(measure, self.numbers.get(row["period"]), *ends, distance, row.key)
-                if row["minimum" if bound.is_floor else "maximum"] is not None:
-                    yield bound
 
     def _place_rules(self) -> Iterator[tuple[str, net.StockRule]]:
         for row in self.case["Platforms"]:

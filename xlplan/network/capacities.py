@@ -91,6 +91,5 @@ def _stocks(ledger: Ledger) -> Iterator[Capacity]:
 def _limits(ledger: Ledger) -> Iterator[Capacity]:
     for index, limit in enumerate(ledger.network.limits):
         value = achieved(ledger, limit)
-        size, column = (limit.minimum, "minimum") if limit.is_floor else (limit.maximum, "maximum")
-        fill = size, value, headroom(ledger, limit, value)
-        yield Capacity((LIMIT, index), LIMIT, limit.title, None, limit.period, *fill, limit.source, column)
+        fill = limit.bound, value, headroom(ledger, limit, value)
+        yield Capacity((LIMIT, index), LIMIT, limit.title, None, limit.period, *fill, limit.source, limit.end)

@@ -6,9 +6,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from .model import state_model
+import numpy as np
+
+from ..solver import Floats
+from .model import Model, state_model
+from .model.families.limits import ratio_terms
 from .model.model import EASE
-from .network import Change, Network
+from .network import RATIOS, Change, Network
 
 SYMPTOMS = ("unmet", "stranded")
 # Ever more drastic: move limits, then switch rules off, then give up sales or goods. The last cannot fail,
@@ -46,4 +50,18 @@ def _least_change(
     if values is None:
         return None
     units = model.problem.units
-    return {change: values[at] for change, at in model.changes.items() if values[at] > 1e-7 * units[at]}
+    changes = {change: values[at] for change, at in model.changes.items() if values[at] > 1e-7 * units[at]}
+    return changes | _eased_ratios(model, np.asarray(values), changes) if EASE in ways else changes
+
+
+def _eased_ratios(model: Model, values: Floats, changes: dict[Change, float]) -> dict[Change, float]:
+    """A ratio's row does not move in step with its cell. So the cell goes to what these flows reach, which works."""
+    eased: dict[Change, float] = {}
+    for limit in model.network.limits:
+        change = Change("lower" if limit.is_floor else "raise", limit.source, limit.end)
+        if limit.measure in RATIOS and change in changes:
+            columns, figures = ratio_terms(model, limit)
+            if (pallets := values[columns].sum()) > 1e-7 * model.network.unit:
+                beyond = (values[columns] @ figures / pallets - limit.bound) * (-1 if limit.is_floor else 1)
+                eased[change] = max(eased.get(change, 0.0), float(beyond))
+    return eased

@@ -22,6 +22,9 @@ TOKEN_SHIPMENT = 0.0001  # of the network's unit
 # What a limit may bound, besides the cost categories. The last two are the halves of shipping.
 CO2, FILL_RATE, SERVED_WITHIN, TRANSFERS, DELIVERIES = "co2", "fill_rate", "served_within", "transfers", "deliveries"
 THROUGHPUT = "throughput"  # a level's capacity for all that is sent
+OPEN, MADE, STORED, SHARE, DISTANCE = "open_platforms", "pallets_made", "pallets_stored", "share", "average_distance"
+PALLETS, TONNES, SPACE = SHIPPED = "pallets_shipped", "tonnes_shipped", "space_shipped"
+SERVICE, RATIOS, QUANTITIES = (FILL_RATE, SERVED_WITHIN), (SHARE, DISTANCE), (*SHIPPED, MADE, STORED)
 ARC, RUN, STOCK, LIMIT = "arc", "run", "stock", "limit"  # the kinds of capacity, besides a level's
 LINE, OVERTIME = "line", "overtime"  # and those in hours
 
@@ -227,27 +230,63 @@ class Arrival(NamedTuple):
     source: Hashable
 
 
-class Limit(NamedTuple):
-    """A floor and a ceiling on one measure of the whole plan."""
+class Scope(NamedTuple):
+    """The places and products that a limit counts. None is all."""
 
-    measure: str  # a cost category or one of the names above; service has only a floor, the rest only a ceiling
+    origins: frozenset[str] | None = None
+    destinations: frozenset[str] | None = None
+    products: frozenset[str] | None = None
+    words: str = ""  # such as " of Cheese from Depots"
+
+    def has(self, origin: str | None = None, destination: str | None = None, product: str | None = None) -> bool:
+        return (
+            (origin is None or self.origins is None or origin in self.origins)
+            and (destination is None or self.destinations is None or destination in self.destinations)
+            and (product is None or self.products is None or product in self.products)
+        )
+
+
+class Limit(NamedTuple):
+    """A floor or a ceiling on one measure of the plan. A row of Limits gives one for each end and period."""
+
+    measure: str  # a cost category or one of the names above; service has only a floor, costs and CO2 only a ceiling
     period: int | None  # None: the whole horizon
     minimum: float
     maximum: float
     distance: float | None  # for served_within
     source: Hashable
+    scope: Scope = Scope()
 
     @property
     def is_floor(self) -> bool:
-        return self.measure in (FILL_RATE, SERVED_WITHIN)
+        return self.measure in SERVICE or (self.minimum > 0 and self.maximum == NO_LIMIT)
+
+    @property
+    def is_share(self) -> bool:
+        return self.measure in (*SERVICE, SHARE)
+
+    @property
+    def end(self) -> str:
+        return "minimum" if self.is_floor else "maximum"
+
+    @property
+    def bound(self) -> float:
+        return self.minimum if self.is_floor else self.maximum
+
+    @property
+    def step(self) -> float:
+        """The easing whose worth Bottlenecks shows."""
+        return 0.01 if self.is_share else 1.0
 
     @property
     def title(self) -> str:
         if self.distance is not None:
-            return f"Served within {self.distance:g} km"
+            return f"Served within {self.distance:g} km{self.scope.words}"
         words = self.measure.replace("_", " ").capitalize()
-        titles = {CO2: "CO2", FILL_RATE: words, TRANSFERS: "Transfer cost", DELIVERIES: "Delivery cost"}
-        return titles.get(self.measure, f"{words} cost")
+        if self.measure not in (FILL_RATE, OPEN, *RATIOS, *QUANTITIES):
+            titles = {CO2: "CO2", TRANSFERS: "Transfer cost", DELIVERIES: "Delivery cost"}
+            words = titles.get(self.measure, f"{words} cost")
+        return words + self.scope.words
 
 
 class Change(NamedTuple):
@@ -331,6 +370,11 @@ class Network:
     def demand(self, period: int | None = None) -> float:
         """Of all customers and products, in one period or in all."""
         return math.fsum(order.quantity for order in self.orders if period in (None, order.period))
+
+    def demand_under(self, limit: Limit) -> float:
+        """Of the customers, products and period that a limit counts."""
+        orders = (order for order in self.orders if limit.period in (None, order.period))
+        return math.fsum(o.quantity for o in orders if limit.scope.has(None, o.customer, o.product))
 
     def by_sea(self, place: str) -> bool:
         return place in self.customers and self.customers[place].by_sea

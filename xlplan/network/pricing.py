@@ -17,7 +17,7 @@ from ..solver import Floats, Indexes, Warm
 from .capacities import Capacity
 from .model import Decisions, Model, start_values, state_model
 from .model.blocks import Kind
-from .network import Network
+from .network import LIMIT, OPEN, RATIOS, Network
 from .plan import Plan
 
 _PLAY = 1e-5  # of the network's unit, since the plan's quantities are rounded
@@ -41,7 +41,10 @@ class Pricing:
         # No saving exceeds a dual price, so the dearest go first and those without one need no solve.
         duals = {key: -float(base.duals[own] @ steps) for key, (own, steps, _) in rows.items()}
         priced = sorted((key for key in rows if duals[key] > 0), key=lambda key: -duals[key])
-        tell(extras={capacity.key: 0.0 for capacity in self.capacities if duals.get(capacity.key, 0) <= 0})
+        measures = {c.key: self.network.limits[c.key[1]].measure for c in self.capacities if c.kind == LIMIT}
+        # With the levels held, another open platform would seem to be worth nothing, so it gets no price.
+        linear = [c.key for c in self.capacities if measures.get(c.key) not in (OPEN, *RATIOS)]
+        tell(extras={key: 0.0 for key in linear if duals.get(key, 0) <= 0})
         for key in priced:
             own, steps, times = rows[key]
             warm.set_limits(own, -math.inf, limits[own] + steps * times)
@@ -49,6 +52,22 @@ class Pricing:
                 saved = (base.cost - wider.cost) / times
                 tell(extras={key: float(f"{saved:.9g}") if saved > 1e-12 * base.cost / times else 0.0})
             warm.set_limits(own, -math.inf, limits[own])
+        for key in (key for key, measure in measures.items() if measure in RATIOS):
+            if (cost := self._with_ratio_eased(key[1])) is not None:
+                tell(extras={key: float(f"{base.cost - cost:.9g}") if base.cost - cost > 1e-9 * base.cost else 0.0})
+
+    def _with_ratio_eased(self, number: int) -> float | None:
+        """A ratio's limit is in its row's weights, so the model is stated again."""
+        limits = list(self.network.limits)
+        if (old := limits[number]).is_floor and old.minimum <= old.step:
+            del limits[number]
+        elif old.is_floor:
+            limits[number] = old._replace(minimum=old.minimum - old.step)
+        else:
+            limits[number] = old._replace(maximum=old.maximum + old.step)
+        warm = self._with_its_choices(state_model(replace(self._at_its_levels(), limits=limits), loose=True))
+        eased = warm.relax(self.deadline) if warm else None
+        return eased.cost if eased and eased.status == "optimal" else None
 
     def _at_its_levels(self) -> Network:
         platforms = {

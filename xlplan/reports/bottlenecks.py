@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 from ..data.cells import address
 from ..data.tables import Case
+from ..network import network as net
 from ..network.audit.limits import achieved, headroom
 from ..network.capacities import ARC, LIMIT, RUN, STOCK, Capacity, Key
 from ..network.network import CO2, LINE, OVERTIME, Limit
@@ -27,19 +29,31 @@ _KINDS = {
 }
 _MOST_LINKS = 1000  # Excel allows only so many on a sheet
 _ALL = "All"
+_ENDS = "Ceiling", "Floor (one lower)"
 
 
 def capacity_name(figures: Figures, capacity: Capacity) -> tuple[str, str]:
     """What it is, and what it is counted in."""
     if capacity.kind == LIMIT:
         limit = figures.network.limits[capacity.key[1]]
-        return "Floor (one point lower)" if limit.is_floor else "Ceiling", _limit_unit(figures, limit)
+        names = ("Ceiling (one point higher)", "Floor (one point lower)") if limit.is_share else _ENDS
+        return names[limit.is_floor], _limit_unit(figures, limit)
     name, unit = _KINDS[capacity.kind]
     return name, unit or figures.unit
 
 
 def _limit_unit(figures: Figures, limit: Limit) -> str:
-    return "% of demand" if limit.is_floor else "kg" if limit.measure == CO2 else figures.currency or "money"
+    units = {
+        **dict.fromkeys(net.SERVICE, "% of demand"),
+        **dict.fromkeys(net.QUANTITIES, figures.unit),
+        CO2: "kg",
+        net.TONNES: "tonnes",
+        net.SPACE: "standard pallets",
+        net.SHARE: "% of shipments",
+        net.DISTANCE: "km",
+        net.OPEN: "platforms",
+    }
+    return units.get(limit.measure, figures.currency or "money")
 
 
 def _period(figures: Figures, period: int | None) -> str:
@@ -54,7 +68,7 @@ def _fields(figures: Figures, capacities: list[Capacity], *more: Field) -> list[
 
 def _line(figures: Figures, case: Case, capacity: Capacity, linked: bool, *more: Cell) -> Line:
     name, unit = capacity_name(figures, capacity)
-    scale = 100 if capacity.kind == LIMIT and figures.network.limits[capacity.key[1]].is_floor else 1
+    scale = 100 if capacity.kind == LIMIT and figures.network.limits[capacity.key[1]].is_share else 1
     source: Any = capacity.source
     spot = case.row_with(source, capacity.column).spot(capacity.column)
     cell = Link(str(spot), spot.sheet, address(spot.row, spot.column)) if linked else str(spot)
@@ -74,6 +88,8 @@ def bottlenecks(
         note += " Estimated, as the network is too large to solve again."
     if any(capacity.key not in prices for capacity in listed):
         note += " Blank: not worked out."
+    if any(c.kind == LIMIT and figures.network.limits[c.key[1]].measure == net.OPEN for c in listed):
+        note += " To price another number of open platforms, compare scenarios."
     fields = _fields(figures, listed, Field(figures.money("One more saves"), "rate"))
     return Table("Bottlenecks", "Capacities that are full", note, fields, lines, 2)
 
@@ -91,12 +107,19 @@ def baseline_overruns(figures: Figures, case: Case, broken: list[Capacity]) -> T
 
 def limit_report(figures: Figures) -> Table:
     lines = []
+    rows: dict[Any, list[Limit]] = {}  # both ends of a row share a line
     for limit in figures.network.limits:
+        rows.setdefault((limit.source, limit.period, limit.title), []).append(limit)
+    for own in rows.values():
+        limit, bounds = own[0], {end.end: end.bound for end in own}
         value = achieved(figures.ledger, limit)
-        ends = (limit.minimum, None) if limit.is_floor else (None, limit.maximum)
-        state = "Room to spare" if headroom(figures.ledger, limit, value) else "Just met"
-        cells = [limit.title, _period(figures, limit.period), _limit_unit(figures, limit), *ends, value, state]
-        lines.append(Line(cells, style="percent" if limit.is_floor else "money"))
+        room = min(headroom(figures.ledger, end, value) for end in own)
+        idle = limit.measure in net.RATIOS and room == math.inf
+        state = "Nothing shipped" if idle else "Room to spare" if room else "Just met"
+        cells: list[Cell] = [limit.title, _period(figures, limit.period), _limit_unit(figures, limit)]
+        cells += [bounds.get("minimum"), bounds.get("maximum"), None if idle else value, state]
+        plain = "quantity" if limit.measure in (net.OPEN, net.DISTANCE, *net.QUANTITIES) else "money"
+        lines.append(Line(cells, style="percent" if limit.is_share else plain))
     fields = [Field("Limit"), Field("Period"), Field("Counted in")]
     fields += [*(Field(title, "money") for title in ("Minimum", "Maximum", "Plan")), Field("State")]
     note = "The plan keeps every limit. Bottlenecks says what easing one that is just met would save."

@@ -23,5 +23,8 @@ CODES = {
                              "Complete the baseline, or use the demand and production of the same year."),
     "missing-limit-data": Code("error", "A limit needs a distance, a CO2 factor or a weight that is not given. "
                                "A warning if only some arcs lack the factor.", "Fill it in."),
+    "ratio-invites-surplus": Code("warning", "A share or an average distance can be met by shipping goods that nobody "
+                                  "asks for, and only so many of those are considered.",
+                                  "Look at the plan's closing stock, or limit deliveries to customers without stock."),
 }
 # fmt: on

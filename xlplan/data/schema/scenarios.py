@@ -32,15 +32,16 @@ SHEETS = (
         PALLETIZATION,
         QUANTITY,
     ), jobs=("compare",)),
-    Sheet("Limits", "Ceilings on a cost category or on CO2, and floors on service.", (
-        own("limit", "A cost category such as Shipping or Transfers; CO2; Fill rate; or Served within."),
+    Sheet("Limits", "Floors and ceilings on open platforms, quantities, shares, service, costs and CO2.", (
+        own("limit", "Open platforms; Pallets, Tonnes or Space shipped; Pallets made or stored; Share; "
+                     "Average distance; Fill rate; Served within; CO2; or a cost such as Shipping."),
         *(Column(name, "name", f"{what}, or a group. Blank: all.", refers=sheets, groups=True, since=2)
           for name, what, sheets in (("from", "A platform", ("Platforms",)), ("to", "A platform, a customer", PLACES),
                                      ("product", "A product", ("Products",)))),
         Column("period", "name", "Blank: all the periods together. Each: every period by itself.",
                refers=("Periods",), words=("each",)),
-        Column("minimum", "number", "For service: the least share of demand, such as 95%."),
-        Column("maximum", "number", "For a cost, or for CO2 in kilograms: the most allowed."),
+        Column("minimum", "number", "The least allowed. For service or Share, a share such as 95%."),
+        Column("maximum", "number", "The most allowed. CO2 is in kilograms."),
         Column("distance", "number", "For Served within: the longest delivery that counts.", unit="km"),
         SCENARIO_TAG,
     ), key=("limit", "period", "distance", "from", "to", "product")),

@@ -6,7 +6,8 @@ import math
 from collections.abc import Iterator
 
 from ...magnitudes import cost_slack, rounded, slack
-from ..network import CO2, DELIVERIES, FILL_RATE, SERVED_WITHIN, TRANSFERS, Arc, Limit
+from .. import network as net
+from ..network import CO2, DELIVERIES, FILL_RATE, SERVED_WITHIN, TRANSFERS, Arc, Limit, Scope
 from .ledger import Breach, Flow, Ledger
 
 
@@ -15,53 +16,105 @@ def audit_limits(ledger: Ledger) -> None:
         value = achieved(ledger, limit)
         if headroom(ledger, limit, value) < 0:
             when = "" if limit.period is None else f", period {ledger.network.periods[limit.period]}"
-            what = f"{value:.2%} is under the minimum" if limit.is_floor else f"{value:,.2f} is over the maximum"
+            figure = f"{value:.2%}" if limit.is_share else f"{value:,.2f}"
+            what = f"{figure} is {'under' if limit.is_floor else 'over'} the {limit.end}"
             ledger.breaches.append(Breach("limit", f"{limit.title}{when}: {what}"))
 
 
 def headroom(ledger: Ledger, limit: Limit, value: float) -> float:
-    """In money, CO2 or pallets. Exactly 0 if the limit is just met, give or take the solver's rounding."""
-    size = ledger.network.demand(limit.period) if limit.is_floor else value
-    room = (value - limit.minimum) * size if limit.is_floor else limit.maximum - value
-    noise = slack(size, ledger.network.unit) if limit.is_floor else cost_slack(size)
+    """Exactly 0 if the limit is just met, give or take the solver's rounding. Service and ratios are multiplied out."""
+    network, room = ledger.network, value - limit.minimum if limit.is_floor else limit.maximum - value
+    if limit.measure in net.SERVICE:
+        demand = network.demand_under(limit)
+        room, noise = room * demand, slack(demand, network.unit)
+    elif limit.measure in net.RATIOS:
+        if not (pallets := _ratio(ledger, limit)[1]):
+            return math.inf  # nothing is shipped, so nothing is out of proportion
+        room, noise = room * pallets, slack(pallets, network.unit) * max(1, value)
+    else:
+        noise = slack(value, network.unit) if limit.measure in net.QUANTITIES else cost_slack(value)
     return 0.0 if abs(room) <= 10 * noise else room
 
 
 def achieved(ledger: Ledger, limit: Limit) -> float:
-    measure, period = limit.measure, limit.period
+    network, measure, period, scope = ledger.network, limit.measure, limit.period, limit.scope
     if measure == FILL_RATE:
-        return fill_rate(ledger, period)
+        return fill_rate(ledger, period, scope)
     if measure == SERVED_WITHIN:
-        return _served_within(ledger, limit.distance or 0, period)
+        return _served_within(ledger, limit)
+    if measure in net.RATIOS:
+        total, pallets = _ratio(ledger, limit)
+        return total / pallets if pallets else 0.0
+    if measure == net.OPEN:
+        levels = (ledger.levels.get((name, period or 0)) for name in network.platforms if scope.has(name))
+        return sum(level is None or level.active for level in levels)
+    if measure in (net.MADE, net.STORED):
+        made = ((batch[:3], batch.quantity) for batch in ledger.batches)
+        return math.fsum(
+            pallets
+            for (place, product, t), pallets in (made if measure == net.MADE else ledger.stock.items())
+            if place in network.platforms and period in (None, t) and scope.has(place, None, product)
+        )
     if measure == CO2:
-        return math.fsum(co2 or 0 for flow, co2 in emissions(ledger) if period in (None, flow.period))
+        return math.fsum(co2 or 0 for flow, co2 in emissions(ledger) if _counts(flow, period, scope))
+    flows = (flow for flow in ledger.flows if _counts(flow, period, scope))
+    if measure in net.SHIPPED:
+        each = {
+            name: {net.TONNES: product.weight or 0, net.SPACE: product.size}.get(measure, 1)
+            for name, product in network.products.items()
+        }
+        return math.fsum(flow.quantity * each[flow.product] for flow in flows)
     if measure in (TRANSFERS, DELIVERIES):
-        ends = ledger.network.platforms if measure == TRANSFERS else ledger.network.customers
-        return math.fsum(f.cost for f in ledger.flows if f.destination in ends and period in (None, f.period))
-    return math.fsum(cost for (kind, _, t), cost in ledger.charges.items() if kind == measure and period in (None, t))
+        ends = network.platforms if measure == TRANSFERS else network.customers
+        return math.fsum(flow.cost for flow in flows if flow.destination in ends)
+    if measure == "shipping" and scope != Scope():
+        return math.fsum(flow.cost for flow in flows)
+    return math.fsum(
+        cost
+        for (kind, place, t), cost in ledger.charges.items()
+        if kind == measure and period in (None, t) and scope.has(place, place)
+    )
 
 
-def fill_rate(ledger: Ledger, period: int | None = None) -> float:
+def _counts(flow: Flow, period: int | None, scope: Scope) -> bool:
+    return period in (None, flow.period) and scope.has(flow.origin, flow.destination, flow.product)
+
+
+def _ratio(ledger: Ledger, limit: Limit) -> tuple[float, float]:
+    """Its numerator, and the pallets that it is taken over."""
+    if limit.measure == net.SHARE:
+        flows = [flow for flow in ledger.flows if _counts(flow, limit.period, limit.scope._replace(origins=None))]
+        return math.fsum(f.quantity for f in flows if limit.scope.has(f.origin)), math.fsum(f.quantity for f in flows)
+    trips = [(f.quantity, arc.distance or 0) for f, arc in _on_arcs(ledger) if _counts(f, limit.period, limit.scope)]
+    return math.fsum(pallets * km for pallets, km in trips), math.fsum(pallets for pallets, _ in trips)
+
+
+def fill_rate(ledger: Ledger, period: int | None = None, scope: Scope | None = None) -> float:
     """The share of demand served in its own period."""
-    services = [service for (_, _, t), service in ledger.service.items() if period in (None, t)]
+    services = [
+        service
+        for (name, product, t), service in ledger.service.items()
+        if period in (None, t) and (scope is None or scope.has(None, name, product))
+    ]
     demand = math.fsum(service.demand for service in services)
     # Backlog is cleared oldest first, so at most the period's own demand is newly late.
     late = math.fsum(min(service.short, service.demand) for service in services)
     return 1 - late / demand if demand else 1.0
 
 
-def _served_within(ledger: Ledger, distance: float, period: int | None) -> float:
+def _served_within(ledger: Ledger, limit: Limit) -> float:
     """Counted from what misses, so that needless deliveries nearby cannot raise it."""
-    customers, demand = ledger.network.customers, ledger.network.demand(period)
+    customers, demand, period = ledger.network.customers, ledger.network.demand_under(limit), limit.period
     missed = math.fsum(
         flow.quantity
         for flow, arc in _on_arcs(ledger)
-        if flow.destination in customers and period in (None, flow.arrival) and (arc.distance or 0) > distance
+        if flow.destination in customers and period in (None, flow.arrival) and _counts(flow, None, limit.scope)
+        if (arc.distance or 0) > (limit.distance or 0)
     )
     missed += math.fsum(
         service.short
-        for (name, _, t), service in ledger.service.items()
-        if period in (None, t) and customers[name].shortage != "backlog"
+        for (name, product, t), service in ledger.service.items()
+        if period in (None, t) and customers[name].shortage != "backlog" and limit.scope.has(None, name, product)
     )
     return max(0.0, 1 - missed / demand) if demand else 1.0
 

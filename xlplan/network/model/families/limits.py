@@ -1,4 +1,4 @@
-"""Ceilings on costs and CO2, and floors on service."""
+"""Floors and ceilings on costs, CO2, service, quantities, ratios and the number of open platforms."""
 
 from __future__ import annotations
 
@@ -7,11 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....solver import Floats, Indexes
+from ... import network as net
 from ...network import CO2, DELIVERIES, LIMIT, TRANSFERS, Limit, Network
 from ..blocks import Give, Kind, at
 from ..family import Family, Use
 from ..model import Model
 from ..records import NONE
+from ..scopes import counted_departures, counted_places, counted_products, pallet_weights, ratio_values, room_for_limits
 
 LIMITS = "Limits"
 
@@ -19,50 +21,106 @@ _Terms = tuple[Indexes, Floats, Indexes]  # columns, their weights and their per
 
 
 def state_limits(model: Model) -> None:
-    """Each row of Limits bounds one measure, in its period or over the horizon.
+    """Each row of Limits bounds one measure of some places and products, in a period or over the horizon.
 
-    Backlog is cleared oldest first, so a period's late pallets are the lesser of its backlog and its demand.
+    A floor is stated as a ceiling on the negative. Service counts the pallets lost, and late or from too far, against
+    (1 - minimum) × demand. A ratio is multiplied out: the sum of (value - limit) × flow against 0, where a flow's value
+    is its distance or, for a share, 1 if it comes from the named platforms. Backlog is cleared oldest first, so a
+    period's late pallets are the lesser of its backlog and its demand.
 
     part_late(c, t, k, i): pallets of the period's demand that are late
     all_late(c, t, k, i): binary
     lateness(c, t, k, i): backlog ≤ part_late + demand so far × all_late
-    limit(i): a category's cost, or CO2, ≤ maximum; or pallets lost, and late or from too far, ≤ (1 - minimum) × demand
+    limit(i): the measure ≤ maximum, or ≥ minimum
     """
     for number, limit in enumerate(model.network.limits):
         _state_limit(model, number, limit)
 
 
 def _state_limit(model: Model, number: int, limit: Limit) -> None:
-    columns, weights, periods = _measured(model, number, limit)
-    counted = (periods == limit.period) | (limit.period is None)
+    network, sign = model.network, -1 if limit.is_floor else 1
     labels = at(limit=number) if limit.period is None else at(limit=number, period=limit.period)
+    way, size = "lower" if limit.is_floor else "raise", 1 if limit.is_share else limit.bound or 1
     give = Give(
-        "raise", "maximum", lambda *_: limit.source, size=limit.maximum or 1, capacity=lambda *_: (LIMIT, number)
+        way, limit.end, lambda *_: limit.source, size=size, capacity=lambda *_: (LIMIT, number), step=limit.step
     )
-    most, demand = limit.maximum, model.network.demand(limit.period)
-    if limit.is_floor:
-        most = (1 - limit.minimum) * demand
-        give = give._replace(way="lower", column="minimum", shift=demand, size=1, step=0.01)
-    model.put(model.rows("limit", labels, upper=most, gives=[give]), columns[counted], weights[counted])
+    if limit.measure in net.SERVICE:
+        demand = network.demand_under(limit)
+        columns, weights = _in_period(limit, _missed(model, number, limit))
+        most, give = (1 - limit.minimum) * demand, give._replace(shift=demand)
+    elif limit.measure in net.RATIOS:
+        columns, values = ratio_terms(model, limit)
+        # The shift only weighs one easing against another: what a ratio must become is read from the flows.
+        give = give._replace(shift=network.demand(limit.period) or network.unit, capacity=None)
+        weights, most = sign * (values - limit.bound), 0.0
+    elif limit.measure == net.OPEN:
+        columns, always = _open(model, limit)
+        weights, most = np.full(len(columns), sign), sign * (limit.bound - always)
+    else:
+        columns, weights = _in_period(limit, _measured(model, limit))
+        weights, most = sign * weights, sign * limit.bound
+    model.put(model.rows("limit", labels, upper=most, gives=[give]), columns, weights)
 
 
-def _measured(model: Model, number: int, limit: Limit) -> _Terms:
-    """For service, that is the pallets served worse than asked."""
+def _in_period(limit: Limit, terms: _Terms) -> tuple[Indexes, Floats]:
+    columns, weights, periods = terms
+    counted = ((periods == limit.period) | (limit.period is None)) & (columns >= 0) & (weights != 0)
+    return columns[counted], weights[counted]
+
+
+def ratio_terms(model: Model, limit: Limit) -> tuple[Indexes, Floats]:
+    """The flows over which a ratio is the mean, and the value of each."""
     a, flows = model.arrays, model.flows
-    distances = a.by_departure(lambda arc: arc.distance or 0)
-    if limit.measure == CO2:
-        by_tonne = distances * a.by_departure(lambda arc: arc.co2_per_tonne_km or 0)
-        return flows.columns, by_tonne[flows.departures] * a.weight[flows.products], a.leaves[flows.departures]
-    if not limit.is_floor:
-        return _spent(model, limit.measure)
-    losing = (model.short >= 0) & a.loses[model.lines.customer]
-    lost, lost_periods = model.short[losing], model.lines.period[losing]
+    counted = counted_departures(a, limit)[flows.departures] & counted_products(a, limit)[flows.products]
+    return flows.columns[counted], ratio_values(a, limit)[flows.departures[counted]]
+
+
+def _open(model: Model, limit: Limit) -> tuple[Indexes, int]:
+    """The active levels, and the number of platforms that have no levels and so are always open."""
+    a, offers = model.arrays, model.levels.offers
+    places, periods = np.divmod(offers.sites, a.period_count)
+    counted = counted_places(a, limit.scope.origins)[places] & (periods == limit.period) & offers.active
+    always = sum(limit.scope.has(name) and not own.levels for name, own in model.network.platforms.items())
+    return offers.choices[counted], always
+
+
+def _measured(model: Model, limit: Limit) -> _Terms:
+    a, flows, batches, stocks = model.arrays, model.flows, model.batches, model.stocks
+    products, origins = counted_products(a, limit), counted_places(a, limit.scope.origins)
+    if limit.measure == net.MADE:
+        weights = batches.pallets * origins[batches.platforms] * products[batches.products]
+        return batches.columns, weights, batches.periods
+    if limit.measure == net.STORED:
+        counted = origins[stocks.places] & (stocks.places < a.platform_count) & products[stocks.products]
+        return stocks.columns, 1.0 * counted, stocks.periods
+    if limit.measure in (CO2, *net.SHIPPED):
+        by_arc = 1.0 * counted_departures(a, limit)
+        if limit.measure == CO2:
+            by_arc *= a.by_departure(lambda arc: (arc.distance or 0) * (arc.co2_per_tonne_km or 0))
+        weights = by_arc[flows.departures] * pallet_weights(a, limit)[flows.products]
+        return flows.columns, weights, a.leaves[flows.departures]
+    columns, costs, periods = _spent(model, limit.measure)
+    if limit.scope == net.Scope():
+        return columns, costs, periods
+    if limit.measure in ("shipping", TRANSFERS, DELIVERIES):
+        return columns, costs * counted_departures(a, limit)[model.column_label("departure")[columns]], periods
+    places = origins & counted_places(a, limit.scope.destinations)
+    return columns, costs * places[model.column_label("place")[columns]], periods
+
+
+def _missed(model: Model, number: int, limit: Limit) -> _Terms:
+    """The pallets served worse than asked."""
+    a, flows, lines = model.arrays, model.flows, model.lines
+    customers, products = counted_places(a, limit.scope.destinations), counted_products(a, limit)
+    lost = (a.loses & customers)[lines.customer] & products[lines.product]
     if limit.distance is None:
         columns, weights, periods = _late(model, number, limit)
     else:
-        far = (a.delivers & (distances > limit.distance))[flows.departures]
+        distances = a.by_departure(lambda arc: arc.distance or 0)
+        far = (a.delivers & customers[a.destinations] & (distances > limit.distance))[flows.departures]
+        far &= products[flows.products]
         columns, weights, periods = flows.columns[far], np.ones(far.sum()), a.arrives[flows.departures[far]]
-    return np.r_[lost, columns], np.r_[np.ones(len(lost)), weights], np.r_[lost_periods, periods]
+    return np.r_[model.short[lost], columns], np.r_[np.ones(lost.sum()), weights], np.r_[lines.period[lost], periods]
 
 
 def _spent(model: Model, category: str) -> _Terms:
@@ -77,6 +135,7 @@ def _late(model: Model, number: int, limit: Limit) -> _Terms:
     if not a.waits.any():
         return NONE, np.zeros(0), NONE
     demand = a.by_place(orders.customer, orders.period, orders.product, orders.pallets * a.waits[orders.customer])
+    demand *= counted_places(a, limit.scope.destinations)[:, None, None] * counted_products(a, limit)
     so_far = demand.cumsum(axis=1)
     wanted = (demand > 0) & ((np.arange(a.period_count) == limit.period) | (limit.period is None))[:, None]
     labels = a.grid(a.shape[0]) | at(limit=number)
@@ -98,4 +157,4 @@ def _limits(network: Network) -> Iterator[Use]:
     return (Use(LIMITS, limit.source, "limit") for limit in network.limits)
 
 
-FAMILIES = (Family("Limits", state_limits, _limits),)
+FAMILIES = (Family("Limits", state_limits, _limits, surplus=lambda a: room_for_limits(a).pallets),)
