@@ -59,7 +59,7 @@ def _surplus(a: NetworkArrays, others: Floats) -> Floats:
     """
     cover, orders, (runs, products) = _cover(a), a.orders, a.batches
     whole, count = a.network.whole_units, a.shape[2]
-    lasting = (cover > 1).any(axis=(0, 1)) | whole  # by product: any period's cover may be left over
+    lasting = np.asarray((cover > 1).any(axis=(0, 1)) | whole)  # by product: any period may leave cover over
     sent_last = (orders.period == a.period_count - 1) | a.waits[orders.customer]
     pallets = np.ceil(orders.pallets) if whole else orders.pallets
     sent = others + np.bincount(orders.product, pallets * (sent_last | lasting[orders.product]), count)
