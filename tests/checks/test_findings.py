@@ -59,7 +59,7 @@ ERRORS = [
     ("duplicate-row", "Arcs!A3", {"arcs": "from,to,unit_cost; P,C,1; p,c,2"}),
     ("duplicate-row", "Demand!A3", {"demand": "customer,quantity; C,10; C,10"}),
     ("duplicate-row", "Settings!A3", {"settings": "setting,value; gap,0; Gap,0.1"}),
-    ("name-clash", "Customers!A3", {"customers": "customer; C; P"}),
+    ("name-clash", "Customers!A3", {"customers": "customer; C; P", "settings": "setting,value; format_version,1"}),
     ("wrong-kind", "Arcs!A3", {"arcs": "from,to,unit_cost; P,C,1; C,P,1"}),
     ("wrong-kind", "Arcs!B3", {"arcs": "from,to,unit_cost; P,C,1; P,P,1"}),
     ("wrong-kind", "Demand!C2", {

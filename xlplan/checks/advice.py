@@ -99,6 +99,9 @@ def _step(case: Case, change: Change, size: float, unit: float) -> Finding:
         verb = "are" if column.endswith("hours") else "is"
         message = f"The {title.lower()} of {_subject(row)} {verb} too {'low' if change.way == 'raise' else 'high'}."
     fix = replace(row.fix(column, new), from_solve=True)
+    if not fix.edits:
+        action = f"Give {title} the value {new} on {row.table.spec.name}, listed one to a row."
+        return finding("limit-blocks-plan", row.spot(column), message, action)
     cell = reference(fix.edits[-1].sheet, fix.edits[-1].cell)
     cell += "" if row.position(column) else f" (under a new {title} header)"
     if isinstance(new, str) or column == "min_run":

@@ -32,6 +32,8 @@ class ArcProposer:
         """The suggestion in words, and the rows that carry it out."""
         platforms = self.context.network.platforms
         peers = sorted((self.context.network.customers[name] for name in self.arcs), key=lambda c: _unlike(customer, c))
+        if self.table.is_matrix:
+            return f"On {self.table.name}, give a cost in a column headed {customer.name}.", None
         if not peers:
             return f"Add a row to {self.table.name} from a platform to {customer.name}, with its cost.", None
         model = peers[0]

@@ -32,7 +32,7 @@ def _keys(table: Table, columns: tuple[str, ...]) -> Iterator[tuple[Any, ...]]:
 def duplicates(case: Case) -> Iterator[Finding]:
     faulty = {spot for found in case.findings if found.severity == "error" for spot in found.spots}
     for table in case.typed.tables.values():
-        key = table.spec.key
+        key = () if table.borrowed else table.spec.key
         seen: dict[tuple[Any, ...], int] = {}
         for index, identity in enumerate(_keys(table, key) if key else ()):
             if seen.setdefault(identity, index) != index:
@@ -46,7 +46,9 @@ def _duplicate(row: Row, first: Row) -> Finding:
     table = row.table
     columns = [column for column in table.spec.key if row.given(column)]
     what = ", ".join(amount(row[c]) if isinstance(row[c], float) else str(row[c]) for c in columns)
-    if row.number == first.number:
+    if row.number == first.number and table.is_matrix:
+        return finding("duplicate-column", row.spot("to"), f"Two columns stand for {row['to']}.", "Keep one.")
+    if row.number == first.number and table.spread:
         message = f"Two columns stand for the period {row['period']}."
         return finding("duplicate-column", row.spot("period"), message, "Merge them, or correct one header.")
     same = all(row[column] == first[column] for column in table.values)
@@ -66,7 +68,8 @@ def _duplicate(row: Row, first: Row) -> Finding:
 
 
 def name_clashes(case: Case) -> Iterator[Finding]:
-    for sheets in (("Platforms", "Customers"), ("Products",), ("Periods",)):
+    places = [("Platforms", "Customers")] if case.format < 2 else [("Platforms",), ("Customers",)]
+    for sheets in (*places, ("Products",), ("Periods",)):
         seen: dict[str, Row] = {}
         for row in (row for sheet in sheets for row in case[sheet]):
             column = row.table.spec.lists
@@ -111,7 +114,7 @@ def wrong_kinds(case: Case) -> Iterator[Finding]:
     for row in case["Arcs"]:
         if row["from"] in customers:
             swap = row.fix("from", row["to"]).edits + row.fix("to", row["from"]).edits
-            fix = Fix(swap, words="Swap From and To") if row["to"] in kinds else None
+            fix = Fix(swap, words="Swap From and To") if row["to"] in kinds and not row.table.is_matrix else None
             message = f"{row['from']} is a customer, and arcs start at platforms."
             yield finding("wrong-kind", row.spot("from"), message, "Swap From and To, or name a platform.", fix)
         elif row["from"] == row["to"]:
@@ -132,7 +135,7 @@ _REPLACED = {
     "Lines": ("platform", "line"),
     "Stock": ("location",),
 }
-_KEPT = ("product", "period", "initial", "final_minimum", "final_maximum")
+_KEPT = ("product", "period", "to_kind", "location_kind", "capacity", "initial", "final_minimum", "final_maximum")
 
 
 def partial_overrides(case: Case) -> Iterator[Finding]:
@@ -147,7 +150,7 @@ def partial_overrides(case: Case) -> Iterator[Finding]:
             for wide in general.get(tuple(row[column] for column in owner), ()):
                 if wide == row or any(wide[column] not in (None, row[column]) for column in scopes):
                     continue
-                kept = _KEPT if row["period"] is not None else _KEPT[:2]
+                kept = _KEPT if row["period"] is not None else _KEPT[:5]
                 lost = [c for c in table.values if c not in kept and not row.given(c)]
                 if lost := [c for c in lost if wide[c] != table.spec[c].default]:
                     titles = listing([table.spec[column].title for column in lost])

@@ -82,6 +82,7 @@ def finding(
 ) -> Finding:
     """`where` is a cell, several cells, a sheet's name or nothing."""
     severity = severity or CODES[code].severity
+    fix = fix if fix and (fix.edits or fix.rename or fix.words) else None
     if where is None or isinstance(where, str):
         return Finding(code, severity, where, None, message, suggestion, fix, (), topic)
     spots = (where,) if isinstance(where, Spot) else tuple(dict.fromkeys(where))

@@ -10,13 +10,16 @@ from ..bulk import in_bulk
 from ..network.expansion import expanded
 from .cells import Grid
 from .findings import Finding, finding
+from .implied import spell_out
 from .layout import Layout
+from .matrix import read_matrices, units_in_titles
 from .names import tidy
 from .periods import Calendar
 from .references import resolve_names
 from .scaling import apply_units
 from .schema import SCHEMA, SETTINGS, SHEETS
 from .settings import read_settings
+from .shared_names import tell_apart
 from .sheets import input_grids
 from .source import Source
 from .tables import Case, Row, Table
@@ -43,6 +46,7 @@ def parse(source: Source, asked: str = "") -> Case:
     layouts |= others
     for layout in others.values():
         layout.finish(list(layouts.values()))
+    read_matrices(layouts)
     case = Case(source.name, {spec.name: layouts[spec.name].table for spec in SHEETS}, findings=findings, asked=asked)
     case.source = source
     unusable = {name for name, layout in layouts.items() if not layout.usable}
@@ -62,6 +66,9 @@ def parse(source: Source, asked: str = "") -> Case:
     findings += newer_than_its_format(case, later, columns)
     findings += resolve_names(case.tables, calendar, unusable)
     findings += apply_units(case, calendar)
+    findings += units_in_titles(case)
+    findings += tell_apart(case)
+    findings += spell_out(case, unusable)
     case.sound = not any(case.reads(SCHEMA[name].jobs) for name in unusable) and not any(
         found.code == "missing-sheet" for found in findings
     )

@@ -36,6 +36,13 @@ class Table:
     makers: list[int] | None = None  # once groups are expanded: for each row, the index of the typed row behind it
     taken: dict[int, Taken] = field(default_factory=dict)  # grid column -> what it was read as, and in which unit
     typed: dict[Position, Value] = field(default_factory=dict)  # what converted cells held, in their own unit
+    spread_over: str = "period"  # the column that the headers of `spread` fill
+    moved: dict[tuple[str, int], int] = field(default_factory=dict)  # column, grid row -> grid column that gave it
+    borrowed: bool = False  # its rows stand on another table's sheet
+
+    @property
+    def is_matrix(self) -> bool:
+        return self.spread_over == "to"
 
     @property
     def name(self) -> str:
@@ -101,14 +108,18 @@ class Row:
         """None if the sheet has no such column."""
         table, line = self.table, self.table.lines[self.index]
         spread = table.spread[self.index] if table.spread else None
-        if spread and column == "period":
+        if spread and column == table.spread_over:
             return table.header, spread[1]
         place = spread[1] if spread and spread[0] == column else table.places.get(column)
+        if table.moved:
+            place = table.moved.get((column, line), place)
         return None if place is None else table.anchors.get((line, place), (line, place))
 
     def spot(self, column: str = "") -> Spot:
         """The value's cell, or the row's first cell if the sheet has no such column."""
         first = self.table.lines[self.index], min(self.table.places.values())
+        if self.table.is_matrix and self.table.spread and (spread := self.table.spread[self.index]):
+            first = first[0], spread[1]  # there, one cell is the whole row
         return Spot(self.table.name, *(self.position(column) or first))
 
     def raw(self, column: str) -> Value:
@@ -147,6 +158,8 @@ class Row:
         if self.position(column):
             return fix_cells([self], column, new, certain)
         table = self.table
+        if table.is_matrix or table.borrowed:
+            return Fix()  # no column can be added there, and `finding` drops a fix that changes nothing
         place = table.proposed.setdefault(column, table.width + len(table.proposed))
         header = table.edit(Spot(table.name, table.header, place), table.spec[column].title)
         return Fix((header, table.edit(Spot(table.name, self.number - 1, place), new)), certain=certain)

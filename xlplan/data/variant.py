@@ -70,6 +70,22 @@ class Variant:
         return wanted
 
     def set(self, sheet: str, column: str, values: dict[int, Any], cause: Spot) -> None:
+        """A column that stands for another changes that one too."""
+        table = self.tables[sheet]
+        if (sheet, column) == ("Customers", "demand") and self.tables["Demand"].borrowed:
+            self._set("Demand", "quantity", {index: value or 0.0 for index, value in values.items()}, cause)
+        elif (sheet, column) == ("Demand", "quantity") and table.borrowed:
+            self._set("Customers", "demand", values, cause)
+        elif (sheet, column) == ("Production", "quantity") and "capacity" in table.values:
+            self._set(sheet, "capacity", values, cause)
+        elif (sheet, column) == ("Production", "capacity"):
+            before = table[column]
+            limits = {index: value for index, value in values.items() if (value, before[index]) != (None, None)}
+            self._set(sheet, "quantity", limits, cause)
+            self._set(sheet, "mode", {i: "up_to" for i in limits if not Row(table, i).given("mode")}, cause)
+        self._set(sheet, column, values, cause)
+
+    def _set(self, sheet: str, column: str, values: dict[int, Any], cause: Spot) -> None:
         table = self.tables[sheet]
         table.values[column] = [values.get(index, old) for index, old in enumerate(table[column])]
         table.changed.setdefault(column, {}).update((Row(table, index).origin, cause) for index in values)

@@ -50,7 +50,7 @@ def demand(source: Source, request: Request) -> Outcome:
         return refusal(source, request, case, [*findings, finding("too-many-rows", None, message, suggestion)])
     findings += _remarks(case, split)
     renames, notes = _make_way(source, grids.get("Demand"), again)
-    findings = findings if again else [_moved(found, renames[0]) for found in findings]
+    findings = findings if again or not renames else [_moved(found, renames[0]) for found in findings]
     pallets = math.fsum(amounts[0] for want, amounts in wants.items() if not want.scenario)
     types = len({want.type for want in wants} - {None})
     made = (

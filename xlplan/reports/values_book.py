@@ -28,7 +28,7 @@ def fits_a_workbook(source: Source) -> bool:
 def values_book(source: Source, case: Case) -> bytes:
     """Every cell keeps its address, so that findings point at the same cells in both."""
     canvas = Canvas()
-    tables = {table.name: table for table in case.as_read.tables.values() if table.places}
+    tables = {table.name: table for table in case.as_read.tables.values() if table.places and not table.borrowed}
     for number, grid in enumerate(source.grids, 1):
         legal = len(grid.name) <= 31 and not re.search(r"[\[\]:*?/\\]|^'|'$", grid.name)
         sheet = canvas.add_sheet(grid.name if legal else f"Sheet {number}")

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from ..data.columns import Column
 from ..data.names import header_key, name_key, tidy
 from ..data.numbers import read_number
+from ..data.shared_names import plain
 from ..data.tables import Table
 from ..data.variant import Variant
 from .faults import NOTHING, Fault, unknown
@@ -175,6 +176,7 @@ def _equality(variant: Variant, subject: _Subject, word: Word) -> Test:
         name = _meaning(variant, replace(column, groups=True), word)
         listed = name in listed_names(variant.read, column)
         fitting = {name, *(() if listed else variant.groups().members(name, column.refers))}
+        fitting |= {text for text in texts if plain(text) == plain(name)}  # a shared name picks both
     elif column.kind != "text":
         fitting = {_meaning(variant, column, word)}
     else:

@@ -10,6 +10,7 @@ from ..data.columns import Column
 from ..data.groups import Groups
 from ..data.names import name_key, tidy
 from ..data.periods import Calendar
+from ..data.shared_names import Namesake
 from ..data.tables import Case
 from ..data.values import BARE_POINT, Problem, read_cells
 from .faults import Fault, unknown
@@ -57,4 +58,5 @@ def _listed(read: Case, column: Column, text: str, blame: str, alone: bool) -> s
     if len(found) != 1:
         message = f'"{text}" is not on the {" or ".join(column.refers)} sheet.'
         raise unknown("unknown-name", blame, message, text, names, alone and blame == "value")
-    return found[0]
+    customers = (name for name in names if isinstance(name, Namesake) and name_key(name) == name_key(text))
+    return next(customers, found[0]) if column.name == "to" else found[0]

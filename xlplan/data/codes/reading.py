@@ -30,6 +30,13 @@ SHEETS = {
                            "rows are longer than its header.",
                            "Name the column, or quote the values that hold the separator."),
     "skipped-row": Code("note", "A totals, units or remark row is not read as data.", "Nothing."),
+    "matrix-edge": Code("error", "A matrix has a Supply column or a Demand row, which is not read. A warning if "
+                        "other sheets give such figures.", "Move them to Platforms or Customers."),
+    "shared-name": Code("warning", "A name could mean the platform or the customer that has it.",
+                        "Say which in To kind or Location kind."),
+    "assumed-kind": Code("note", "A platform's blank Kind is inferred from Arcs and Production.", "Nothing."),
+    "assumed-production": Code("note", "With no Production, Stock or In Transit rows, plants make any amount.",
+                               "Add a Production sheet to limit or price it."),
     "assumed-measure": Code("warning", "Stock has periods across its columns and no Measure column, so "
                             "the values are read as minimum stock.", "Add a Measure column."),
 }

@@ -43,6 +43,11 @@ def period(note: str = "Blank: each period. A row that names one replaces the bl
     return Column("period", "name", note, refers=("Periods",))
 
 
+def place_kind(of: str, blank: str = "customer") -> Column:
+    note = f"Which is meant, where a platform and a customer have the same name. Blank: the {blank}."
+    return Column(f"{of}_kind", "choice", note, choices=("platform", "customer"), since=2)
+
+
 PRODUCT = Column(
     "product",
     "name",

@@ -16,6 +16,7 @@ from .common import (
     own,
     pallets,
     period,
+    place_kind,
     positive,
 )
 
@@ -55,8 +56,8 @@ SHEETS = (
     ), key=("product",), lists="product"),
     Sheet("Platforms", "Plants and depots.", (
         own("platform", "The platform's name."),
-        Column("kind", "choice", "A plant is production; a depot is distribution.", required=True,
-               choices=("production", "distribution")),
+        Column("kind", "choice", "A plant is production; a depot is distribution. Blank: production if no arc "
+               "arrives or it has Production rows.", choices=("production", "distribution")),
         cost("holding_cost", "For each pallet in stock at the end of a period."),
         *_COORDINATES,
         Column("group", "text", "A name, such as Cold stores, that stands for all its platforms.", since=2),
@@ -103,6 +104,7 @@ SHEETS = (
         flag("single_source", "Yes: one platform serves this customer throughout."),
         *_COORDINATES,
         Column("district", "text", "Customers of one group and district are clustered together."),
+        pallets("demand", "In each period. With one product, it stands for a Demand sheet.", since=2),
         SCENARIO_TAG,
     ), key=("customer",), required=True, lists="customer", jobs=PLAN_AND_DISPATCH),
     Sheet("Arcs", "Transport lanes and their tariffs. The charges add up.", (
@@ -135,6 +137,7 @@ SHEETS = (
         Column("max_distance", "number", "The row makes no arc longer than this.", unit="km", since=2),
         Column("nearest", "whole", "For each destination, the row makes arcs only from this many of its nearest "
                "origins.", least=1, since=2),
+        place_kind("to"),
         SCENARIO_TAG,
     ), key=("from", "to", "mode", "period", "product"), required=True, jobs=PLAN_AND_DISPATCH),
     Sheet("Distances", "Distances for arcs that give none. One holds both ways unless both are given.", (
@@ -164,6 +167,7 @@ SHEETS = (
         pallets("quantity", "Pallets of each product. Blank with up_to: no limit.", aliases=("qty",)),
         cost("unit_cost", "For each pallet made."),
         cost("setup_cost", "Paid once in each period in which this row makes anything."),
+        pallets("capacity", "In place of Quantity: with it, a blank Mode is up_to.", since=2),
         Column("line", "text", "The platform's line that makes it, from the Lines sheet.", since=2),
         Column("hours_per_pallet", "number", "Of the line, for each pallet.", default=1, since=2),
         Column("setup_hours", "number", "Of the line, in each period in which this row makes anything.", since=2),
@@ -193,6 +197,7 @@ SHEETS = (
                "period.", unit="periods", since=2, rule=True),
         pallets("backlog", "For policy and simulation: what the customer is owed at the start."),
         Column("dip_weight", "number", "For simulation: multiplies the penalty for a dip here, in every period."),
+        place_kind("location", "platform"),
         SCENARIO_TAG,
     ), key=("location", "product", "period"), across="minimum"),
     Sheet("In Transit", "Goods already on their way.", (
@@ -200,6 +205,7 @@ SHEETS = (
         PRODUCT,
         one_of("period", "Of arrival.", "Periods"),
         QUANTITY,
+        place_kind("to"),
         SCENARIO_TAG,
     )),
     Sheet("Demand", "What customers want. Periods may also run across the columns.", (

@@ -10,6 +10,7 @@ from .common import (
     one_of,
     own,
     period,
+    place_kind,
 )
 
 # fmt: off
@@ -31,6 +32,7 @@ SHEETS = (
         period("Of departure. Blank: each period. A row that names one replaces the blank row there."),
         PALLETIZATION,
         QUANTITY,
+        place_kind("to"),
     ), jobs=("compare",)),
     Sheet("Limits", "Floors and ceilings on open platforms, quantities, shares, service, costs and CO2.", (
         own("limit", "Open platforms; Pallets, Tonnes or Space shipped; Pallets made or stored; Share; "
@@ -43,6 +45,7 @@ SHEETS = (
         Column("minimum", "number", "The least allowed. For service or Share, a share such as 95%."),
         Column("maximum", "number", "The most allowed. CO2 is in kilograms."),
         Column("distance", "number", "For Served within: the longest delivery that counts.", unit="km"),
+        place_kind("to"),
         SCENARIO_TAG,
     ), key=("limit", "period", "distance", "from", "to", "product")),
 )

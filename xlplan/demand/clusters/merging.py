@@ -77,6 +77,7 @@ class Merger:
         rows = {row[mapping.column]: row for row in self.case[sheet]}
         for name, members in mapping.members.items():
             own = merged([rows[member] for member in members], list(map(mapping.weight, members)), rules)
+            own.pop("demand", None)  # the smaller case has a Demand sheet
             yield own | {mapping.column: name}
 
     def _arcs(self) -> Iterator[Record]:
