@@ -31,7 +31,7 @@ ERRORS = [
     ("error-cell", "Arcs!D2", {"arcs": [*LIMITED, ["P", "C", 1, "#DIV/0!"]]}),
     ("error-cell", "Demand!B2", {"periods": TWO, "demand": [["customer", "period", "quantity"], ["C", "#REF!", 1]]}),
     ("uncalculated-formula", "Arcs!D2", {"arcs": [*LIMITED, ["P", "C", 1, Broken()]]}),
-    ("missing-value", "Platforms!B2", {"platforms": "platform,kind; P,"}),
+    ("missing-value", "Demand!B2", {"demand": "customer,quantity; C,"}),
     ("missing-value", "Production!C2", {"production": "platform,mode,quantity; P,fixed,"}),
     ("missing-value", "Demand!C2", {"demand": TYPED + "; C,10,,10,20"}),
     ("not-a-number", "Arcs!D2", {"arcs": [*LIMITED, ["P", "C", 1, "n/a"]]}),
