@@ -70,7 +70,7 @@ def test_fill_rate_counts_only_its_customers_and_products():
         ("Pallets shipped,,Key,,each,25", 20),
         ("Pallets shipped,D,K,,,5", 0),
         ("Tonnes shipped,,C,,each,1,7", 25),
-        ("Average distance,,,,,,5", 16.7),
+        ("Average distance,,,,,,5", 16.67),
         ("Average distance,,,,each,150", 100),
         ("Share,D,Customers,,,0.9", 0.6666),
     ],
@@ -156,4 +156,4 @@ def test_the_methods_for_large_cases_keep_the_limits(method, tmp_path):
     result = xlplan.plan(
         write_xlsx(tmp_path / "c.xlsx", case), method=method, time_limit=30, output=tmp_path / "o.xlsx"
     )
-    assert (result.bound or 0) - 1e-6 <= best <= result.total_cost + 1e-6
+    assert (result.lower_bound or 0) - 1e-6 <= best <= result.total_cost + 1e-6
