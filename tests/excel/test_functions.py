@@ -137,6 +137,13 @@ def test_a_shipment_costs_what_the_planner_pays(excel, case_file, f, columns, va
         assert refused(f("SHIPMENT_COST", 25, "Arcs!A:F", "P", "C"), "table")
 
 
+def test_shipment_cost_needs_a_distance_for_a_rate_card(case, f):
+    case(arcs="from,to,unit_cost,pallet_km_cost,distance; P,C,1,0.5,40; Depots,Depots,1,0.5")
+    assert f("SHIPMENT_COST", 10, "Arcs!A:E", "P", "C") == 210
+    assert f("SHIPMENT_COST", 10, "Arcs!A:E", "Depots", "Depots", *[...] * 6, 100) == 510
+    assert refused(f("SHIPMENT_COST", 10, "Arcs!A:E", "Depots", "Depots"), "distance")
+
+
 def test_shipment_cost_takes_the_products_own_arc_and_its_payload(case, f):
     case(
         arcs="from,to,product,unit_cost,truck_cost,truck_capacity,truck_tonnes; P,C,,1; P,C,Cold,,60,30,20; P,C,Ice,9",

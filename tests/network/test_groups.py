@@ -8,6 +8,7 @@ import pytest
 from tests.support import Solved, edited, errors_of, findings_of, sheets, source_of, write_xlsx
 from xlplan.books.read_workbook import read_workbook
 from xlplan.data.parse import parse
+from xlplan.jobs.shared.validation import check_case
 from xlplan.scenarios.cases import scenario_case
 
 DEGREE = 6371.0088 * math.pi / 180
@@ -76,6 +77,7 @@ def test_nearest_and_max_distance_agree_with_sorting(seed):
         ({"arcs": "from,to,unit_cost; P,Custommers,1"}, "unknown-name", "Arcs!B2"),
         ({"arcs": "from,to,unit_cost; P,Customers,1; Shops,Depots,1"}, "wrong-kind", "Arcs!A3"),
         ({"stock": "location,minimum,maximum; Depots,5,2"}, "minimum-above-maximum", "Stock!B2"),
+        ({"arcs": "from,to,unit_cost,nearest; P,Customers,1,1"}, "ignored-value", "Arcs!D2"),
         ({"levels": "platform,level; Shops,Open"}, "wrong-kind", "Levels!A2"),
         ({"customers": "customer; C; E", "arcs": "from,to,pallet_km_cost; P,Customers,1"}, "no-distance", "Arcs!C2"),
         ({"customers": "customer; C; E"}, "no-distance", "Arcs!D3"),
@@ -96,7 +98,8 @@ def test_millions_of_arcs_are_refused():
     platforms = "platform,kind; P,production; " + ";".join(f"D{n},distribution" for n in range(1000))
     customers = "customer; C; E; " + ";".join(f"C{n}" for n in range(1000))
     case = parse(source_of(book(platforms=platforms, customers=customers, arcs="from,to; Depots,Customers")))
-    assert [(found.code, found.where) for found in case.findings] == [("too-many-arcs", "Arcs!B2")]
+    errors = [found for found in check_case(case, "plan")[0] if found.severity == "error"]
+    assert [(found.code, found.where) for found in errors] == [("too-many-arcs", "Arcs!B2")]
 
 
 @pytest.mark.parametrize(

@@ -38,6 +38,7 @@ _PLAN_RULES = (
     hints.free_arcs,
     groups.rates_without_distance,
     groups.outranked_names,
+    groups.nearest_of_one,
     hints.free_shortages,
 )
 _NETWORK_RULES = (

@@ -29,6 +29,14 @@ def rates_without_distance(case: Case) -> Iterator[Finding]:
         yield finding("no-distance", row.spot(column), message, f"{MEASURING} Or fill in Distance on the arc's row.")
 
 
+def nearest_of_one(case: Case) -> Iterator[Finding]:
+    table, platforms = case.typed["Arcs"], set(case["Platforms"]["platform"])
+    rows = table if "nearest" in table.values else ()
+    if spots := [row.spot("nearest") for row in rows if row["nearest"] and row["from"] in platforms]:
+        message = "Nearest chooses among origins, so it has no effect on a row from one platform."
+        yield finding("ignored-value", spots, message, "Name a group under From, or use Max distance.")
+
+
 def hidden_groups(case: Case) -> Iterator[Finding]:
     groups, seen = Groups(case.tables), set()
     for table in case.typed.tables.values():

@@ -117,7 +117,7 @@ def wrong_kinds(case: Case) -> Iterator[Finding]:
             fix = Fix(swap, words="Swap From and To") if row["to"] in kinds and not row.table.is_matrix else None
             message = f"{row['from']} is a customer, and arcs start at platforms."
             yield finding("wrong-kind", row.spot("from"), message, "Swap From and To, or name a platform.", fix)
-        elif row["from"] == row["to"]:
+        elif row["from"] == row["to"] and (case.sound or case.format < 2):  # or else it may be a group
             message = f"This arc leads from {row['from']} to itself."
             yield finding("wrong-kind", row.spot("to"), message, "Name another place, or delete the row.")
     demand = case["Demand"]

@@ -39,8 +39,10 @@ def expanded(case: Case) -> Case:
             findings += expansion.findings
     if not tables:
         return case
-    findings = [*case.findings, *findings]
-    return replace(case, tables=case.tables | tables, findings=findings, derived_from=case.as_read, unexpanded=case)
+    # Without the arcs of a row that was refused, every customer would seem to lack one.
+    sound = not any(table.incomplete > case[sheet].incomplete for sheet, table in tables.items())
+    made = replace(case, tables=case.tables | tables, findings=[*case.findings, *findings], sound=sound)
+    return replace(made, derived_from=case.as_read, unexpanded=case)
 
 
 class _Expansion:
