@@ -93,7 +93,7 @@ class Factor:
             self.number /= measure.size
         elif kind == "time" and rate and sheet not in ("Arcs", "Cost Curves", "Vehicles", "In Transit"):
             self._time(measure, -1)
-        elif kind != "period" and not _mentions(column, measure):
+        elif kind != "period" and not _paid_for(column, measure):
             raise Unconvertible(f"{column.title} does not go by the {measure.name}")
 
     def _time(self, measure: Measure, power: int) -> None:
@@ -111,9 +111,15 @@ def _mentions(column: Column, measure: Measure) -> bool:
     """Whether the column is described in that very measure, as Picking cost is in units."""
     words = f"{column.name.replace('_', ' ')} {column.note}".split()
     named = [other for word in words if len(word) > 2 and (other := measure_of(word.strip(".,:;")))]
-    if measure.kind == "truck" and column.name == "fixed_cost" or measure.kind == "container":
-        named += [measure] if "Paid once" in column.note or "truck" in column.name else []
     return any(other[:2] == measure[:2] for other in named)
+
+
+def _paid_for(column: Column, measure: Measure) -> bool:
+    if "Paid once" in column.note:
+        return measure.kind == "shipment"
+    if measure.kind == "container" and "truck" in column.name:
+        return True
+    return column.name not in (*_PAID_FOR, *_FOR_GOODS) and measure.kind != "shipment" and _mentions(column, measure)
 
 
 def _as_it_is(sheet: str, column: Column, measure: Measure, own: bool) -> bool:

@@ -37,6 +37,7 @@ _MEASURES = {
         ("length", 1e-3, "metre meter"),
         ("length", 1.609344, "mile mi"),
         ("truck", 1, "truck truckload ftl vehicle load trip lorry lkw camion"),
+        ("shipment", 1, "shipment departure delivery order setup run"),
         ("container", 1, "container"),
         ("period", 1, "period"),
         ("time", 1 / 1440, "minute min"),
