@@ -131,3 +131,15 @@ def test_a_doubtful_name_is_warned_of():
 def test_scenarios_reach_every_shape(tmp_path, change, cost):
     write_xlsx(tmp_path / "case.xlsx", book(**CITY, scenarios=f"scenario,sheet,where,column,change,value; S,{change}"))
     assert xlplan.run("plan", tmp_path / "case.xlsx", scenario="S").total_cost == pytest.approx(cost)
+
+
+@pytest.mark.parametrize("change", ["Arcs,,to kind,set,platform", "Customers,,demand,set,5"])
+def test_a_scenario_that_would_change_nothing_is_reported(change):
+    found = findings_of(sheets(scenarios=f"scenario,sheet,where,column,change,value; S,{change}"))
+    assert "Scenarios!D2" in [one.where for one in found]
+
+
+def test_distances_as_a_matrix_hold_for_both_places_of_a_name(tmp_path):
+    arcs = "from,to,pallet_km_cost,to_kind; P,Lyon,1,platform; Lyon,Customers,1,"
+    result = plan(tmp_path, **CITY | {"arcs": arcs}, distances="km,P,Lyon,B; P,0,1,-; Lyon,1,2,4")
+    assert result.total_cost == pytest.approx(30 + 10 * 2 + 20 * 4)

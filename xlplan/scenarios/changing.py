@@ -20,6 +20,12 @@ _STORES = [f"{kind}_capacity" for kind in STORAGE_TYPES]
 def change_cells(variant: Variant, table: Table, step: Step, rows: list[int]) -> None:
     assert step.column
     name, old = step.column.name, table[step.column.name]
+    if name in ("to_kind", "location_kind"):
+        message = f"{step.column.title} says which place a row names, and a scenario cannot change that."
+        raise Fault(NOTHING, "column", message, "Remove the row, and include a tagged one in its place.")
+    if (table.spec.name, name) == ("Customers", "demand") and not variant.tables["Demand"].borrowed:
+        message = "This case does not take its demand from Customers, so nothing changes."
+        raise Fault(NOTHING, "column", message, "Change Quantity on the Demand sheet.")
     zero = blank_is_zero(table.spec.name, step.column)
     stores = [table[column] for column in _STORES if name in _STORES]
     values = {}
