@@ -34,6 +34,7 @@ class PlainModel:
         self.channels = ["any", "depots", *(p for p in self.platforms if self.is_plant(p))]
         self.zero = self.h.addVariable(0, 0)
         self.cost, self.moves, self.stock, self.made = [], [], {}, defaultdict(list)
+        self.runs, self.chosen, self.lost = [], {}, defaultdict(list)
         for step in (self.arcs, self.production, self.stocks, self.platform_rules, self.levels, self.customer_rules):
             step()
 
@@ -55,9 +56,11 @@ class PlainModel:
             lead, customer = arc["lead_time"] or 0, self.customers.get(arc["to"])
             sea = bool(customer and customer["transport"])
             for t in range(0, last - lead, arc["cycle"] or 1):
-                load, space = [], []
+                load, space, weight = [], [], []
                 for (name, product), pal in itertools.product(self.products.items(), ("full", "picking")):
                     if pal == "picking" and self.is_plant(arc["from"]) and not customer:
+                        continue
+                    if name not in arc.get("carries", self.products):
                         continue
                     x = self.amount()
                     move = {
@@ -68,21 +71,24 @@ class PlainModel:
                         "pal": pal,
                         "t": t,
                         "at": t + lead,
+                        "km": arc.get("distance"),
                     }
                     self.moves.append(move | {"sea": sea, "export": bool(customer and customer["market"])})
                     per = arc["truck_capacity"] or product["pallets_per_container" if sea else "pallets_per_truck"]
                     price = arc["unit_cost"] + (arc["ton_cost"] or 0) * product["pallet_weight"]
-                    price += 0 if arc["whole_trucks"] else (arc["truck_cost"] or 0) / per
+                    heavy = product["pallet_weight"] / arc["truck_tonnes"] if arc.get("truck_tonnes") else 0
+                    price += 0 if arc["whole_trucks"] else (arc["truck_cost"] or 0) * max(1 / per, heavy)
                     self.cost.append(price * (1 + (product["return_factor"] or 0) * (arc["return_factor"] or 0)) * x)
                     load.append(x)
                     space.append((1 / per) * x)
+                    weight.append(heavy * x)
                 q, used = self.add(load), h.addBinary()
                 h.addConstrs(q <= (arc["max_quantity"] or BIG) * used, q >= (arc["min_quantity"] or 0) * used)
                 h.addConstr(used >= bool(arc["must_ship"]))
                 self.cost.append((arc["fixed_cost"] or 0) * used)
                 if arc["whole_trucks"]:
                     trucks = h.addIntegral(0, BIG)
-                    h.addConstr(self.add(space) <= trucks)
+                    h.addConstrs(self.add(space) <= trucks, self.add(weight) <= trucks)
                     self.cost.append((arc["truck_cost"] or 0) * trucks)
                 if arc["curve"]:
                     start, picks, parts = 0, [], []
@@ -102,6 +108,7 @@ class PlainModel:
                 self.h.addConstrs(x == row["quantity"] * on, on >= (row["mode"] == "fixed"))
             self.cost.append((row["unit_cost"] or 0) * x + (row["setup_cost"] or 0) * on)
             self.made[row["platform"], row["product"], self.periods.index(row["period"])].append(x)
+            self.runs.append((row, x, on))
 
     def rule(self, place, k):
         rows = [row for row in self.case["Stock"] if (row["location"], row["product"]) == (place, k)]
@@ -149,6 +156,7 @@ class PlainModel:
                 continue
             on = [h.addBinary() for _ in rows]
             h.addConstr(self.add(on) == 1)
+            self.chosen[p, t] = list(zip(rows, on, strict=True))
             charged = {
                 "storage": self.add(size({"k": k}) * self.stock[p, k, t] for k in self.products),
                 "handling": self.flow(size, end=p, at=t) + self.flow(size, start=p, t=t),
@@ -237,6 +245,7 @@ class PlainModel:
                 h.addConstrs(served >= 0, held[channel] + self.add(gets[channel]) + there[channel] == served + keep)
                 held[channel], owed[channel] = keep, short if policy == "backlog" else self.zero
                 self.cost.append(price * short)
+                self.lost[c, k, t] += [short] if policy == "lost" else []
             h.addConstr(self.add(held.values()) == (self.stock[c, k, t] if pal == "full" else self.zero))
 
     def solve(self):

@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import pulp
 import pytest
 
 import xlplan
-from tests.support import CASES, Solved, read_case, shared, write_xlsx
+from tests.support import CASES, Solved, edited, read_case, shared, write_xlsx
 
 KNOWN = {
     "two-stores": 700,
@@ -12,6 +14,13 @@ KNOWN = {
     "mixed-tariffs-1": 1995.666667,
     "mixed-tariffs-2": 2272.083333,
     "beverage-small": 174607.0247,
+    "dairy-1": 42824.553953,
+    "dairy-2": 33155.699992,
+    "dairy-3": 35111.737946,
+    "public/netflow": 5500,
+    "public/cross-docks": 24230,
+    "public/five-depots": 68264.5,
+    "public/three-of-many": 40825663166.51,
     "public/cap41": 1040444.375,
     "public/cap124": 946051.325,
     "public/bal8x12": 471.55,
@@ -29,6 +38,15 @@ def test_known_optimum(name, form, tmp_path):
     assert (result.status, result.gap) == ("optimal", 0)
     assert result.total_cost == pytest.approx(KNOWN[name], rel=1e-6)
     assert sum(result.costs.values()) == pytest.approx(result.total_cost, abs=1e-6)
+
+
+def test_an_impossible_limit_is_named_with_a_value_that_works():
+    result = xlplan.plan(CASES / "dairy-impossible")
+    errors = [found for found in result.findings if found.severity == "error"]
+    assert result.status == "infeasible"
+    assert errors and all(found.sheet.lower().startswith("limits") and found.fix for found in errors)
+    edits = [replace(edit, sheet="Limits") for found in errors for edit in found.fix.edits]
+    assert Solved(edited(read_case(CASES / "dairy-impossible"), edits)).status == "optimal"
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")

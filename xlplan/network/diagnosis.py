@@ -12,7 +12,7 @@ from ..solver import Floats
 from .model import Model, state_model
 from .model.families.limits import ratio_terms
 from .model.model import EASE
-from .network import RATIOS, Change, Network
+from .network import CO2, MADE, OPEN, RATIOS, SERVICE, SHIPPED, STORED, Change, Network
 
 SYMPTOMS = ("unmet", "stranded")
 # Ever more drastic: move limits, then switch rules off, then give up sales or goods. The last cannot fail,
@@ -22,19 +22,23 @@ _REMEDIES = (
     ("raise", "lower", "switch"),
     ("raise", "lower", "switch", "lose", "drop"),
 )
+_NO_COSTS = (CO2, MADE, OPEN, STORED, *RATIOS, *SERVICE, *SHIPPED)
 
 
 def diagnose(network: Network, solver: str, deadline: float | None) -> Iterator[dict[Change, float]]:
     """First what falls short or is left over as the data stands, then the remedy, each with its amounts."""
-    # The limits need exact costs, which a model that changes other data does not have. So they are tried alone.
+    # Limits on costs need exact costs, which a model that changes other data does not have. So limits go first.
     if network.limits and (eased := _least_change(network, (EASE,), solver, deadline)):
         yield from ({}, eased)
         return
-    network = replace(network, limits=[])
-    yield _least_change(network, SYMPTOMS, solver, deadline) or {}
+    unlimited = replace(network, limits=[])
+    yield _least_change(unlimited, SYMPTOMS, solver, deadline) or {}
+    limited = replace(network, limits=[limit for limit in network.limits if limit.measure in _NO_COSTS])
     for ways in _REMEDIES:
-        if remedy := _least_change(network, ways, solver, deadline):
-            yield remedy
+        if remedy := _least_change(unlimited, ways, solver, deadline):
+            # The limits may rule out the mended case too, so they give way along with the data.
+            both = _least_change(limited, (*ways, EASE), solver, deadline) if limited.limits else None
+            yield both or remedy
             return
 
 
