@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..data.tables import Case, Row, Table
@@ -12,7 +13,18 @@ from ..network.network import FULL, OrderType
 from .order_types import DIGITS
 
 AMOUNTS = ("quantity", "low", "high", "actual")
-COLUMNS = ("customer", "product", "period", "palletization", "main_platform", "tonnage", "share", *AMOUNTS, "scenario")
+COLUMNS = (
+    "customer",
+    "product",
+    "period",
+    "palletization",
+    "main_platform",
+    "tonnage",
+    "share",
+    *AMOUNTS,
+    "price",
+    "scenario",
+)
 _NO_TYPE = (None, None, None)
 
 Amounts = tuple[Any, ...]  # the quantity, then low, high and actual, each of which may be None
@@ -25,6 +37,7 @@ class Want(NamedTuple):
     palletization: str | None  # None: left blank
     type: OrderType | None
     scenario: str | None
+    price: float | None = None
 
 
 Wants = dict[Want, Amounts]
@@ -45,7 +58,15 @@ def wants_of(case: Case, table: Table) -> Wants:
             value if value != FULL or Row(table, index).given("palletization") else None
             for index, value in enumerate(table["palletization"])
         ]
-    columns = table["customer"], table["product"], table["period"], palletizations, kinds, scenarios
+    columns = (
+        table["customer"],
+        table["product"],
+        table["period"],
+        palletizations,
+        kinds,
+        scenarios,
+        (prices := table["price"]),
+    )
     if None not in table["product"] and None not in table["period"]:  # no row can replace another
         return dict(zip(map(Want._make, zip(*columns, strict=True)), amounts, strict=True))
     builder, wants = Builder(case), {}
@@ -53,7 +74,8 @@ def wants_of(case: Case, table: Table) -> Wants:
     owners = zip(table["customer"], table["palletization"], kinds, scenarios, strict=True)
     for (_, product, period), (index, *_) in builder.winners(table, owners).items():
         named = product if has_products else None, builder.periods[period] if has_periods else None
-        wants[Want(columns[0][index], *named, palletizations[index], kinds[index], scenarios[index])] = amounts[index]
+        terms = palletizations[index], kinds[index], scenarios[index], prices[index]
+        wants[Want(columns[0][index], *named, *terms)] = amounts[index]
     return wants
 
 
@@ -61,7 +83,9 @@ def added_up(parts: Iterable[tuple[Want, Amounts]]) -> Wants:
     """Where only one of two parts has a low, high or actual, the other counts with its quantity."""
     wants: Wants = {}
     for want, amounts in parts:
-        if (before := wants.setdefault(want, amounts)) is not amounts:
+        if (before := wants.get(want)) is None:
+            wants[want] = amounts
+        else:
             wants[want] = tuple(
                 None
                 if a is None and b is None
@@ -71,6 +95,30 @@ def added_up(parts: Iterable[tuple[Want, Amounts]]) -> Wants:
     return wants
 
 
+def at_one_price(wants: Wants, usual: Mapping[str | None, float | None]) -> Wants:
+    """Wants that differ only in price are one row of a sheet, with the same revenue. `usual` is by product."""
+    if all(want.price is None for want in wants):
+        return wants
+    alike: dict[Want, list[Want]] = defaultdict(list)
+    for want in wants:
+        alike[want._replace(price=None)].append(want)
+    parts = []
+    for key, own in alike.items():
+        price = own[0].price
+        if len(own) > 1 and (pallets := sum(wants[want][0] for want in own)):
+            prices = [usual.get(key.product) or 0 if want.price is None else want.price for want in own]
+            price = sum(each * wants[want][0] for each, want in zip(prices, own, strict=True)) / pallets
+        parts += [(key._replace(price=price), wants[want]) for want in own]
+    return added_up(parts)
+
+
+def product_prices(case: Case) -> dict[str | None, float | None]:
+    table = case.as_read["Products"]
+    return dict(zip(table["product"], table["price"], strict=True))
+
+
 def rows_of(wants: Wants) -> list[Sequence[Any]]:
     """Under `COLUMNS`."""
-    return [(*want[:4], *(want.type or _NO_TYPE), *amounts, want.scenario) for want, amounts in wants.items()]
+    return [
+        (*want[:4], *(want.type or _NO_TYPE), *amounts, want.price, want.scenario) for want, amounts in wants.items()
+    ]

@@ -16,7 +16,7 @@ from ..data.tables import Case
 from ..network.network import FULL, Network
 from ..network.plan import ANY_SOURCE, DEPOTS
 from .history import History
-from .inputs import Amounts, Want, Wants, added_up, wants_of
+from .inputs import Amounts, Want, Wants, added_up, at_one_price, product_prices, wants_of
 from .mixes import Mix, Mixes
 from .shares import SMALLEST, Shares
 
@@ -62,6 +62,7 @@ class Split:
         self.wants: Wants = {}
         for customer, own in by_customer.items():
             self.wants |= added_up(self._routable(deliveries, customer, list(self._parts(own))))
+        self.wants = at_one_price(self.wants, product_prices(case))
 
     @property
     def is_coarse(self) -> bool:
@@ -72,7 +73,7 @@ class Split:
         stated = {(w.customer, w.product, w.scenario) for w in self.forecast if w.palletization and not w.type}
         shares = cache(_shares_of)
         for want, amounts in self.forecast.items():
-            customer, product, _, given, kind, scenario = want
+            customer, product, _, given, kind, scenario, _ = want
             if kind or not any(amounts):
                 yield want, amounts, None, None
                 continue
@@ -105,13 +106,13 @@ class Split:
     def _parts(self, rows: list[_Row]) -> Iterator[tuple[Want, Amounts]]:
         turns = {label: number * _GOLDEN for number, label in enumerate(self._scene.network.periods)}
         for want, amounts, account, shares in rows:
-            customer, product, period, given, _, scenario = want
+            customer, product, period, given, _, scenario, price = want
             if account is None or shares is None:
                 yield want._replace(palletization=given or FULL), amounts
                 continue
             turn = (account.turn + turns.get(period or "", 0)) % 1
             for (palletization, kind), part in shares.split(amounts, self.lot, turn, self._steps):
-                yield Want(customer, product, period, palletization, kind, scenario), part
+                yield Want(customer, product, period, palletization, kind, scenario, price), part
 
     def _routable(
         self, deliveries: Deliveries, name: str, parts: list[tuple[Want, Amounts]]

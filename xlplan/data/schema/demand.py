@@ -37,6 +37,7 @@ _FORECAST = Sheet(BEFORE_SPLIT, "The forecast as it was before it was split into
     Column("tonnage", "band", _AS_DEMAND, unit="tonnes"),
     Column("share", "band", _AS_DEMAND, most=100, unit="%"),
     *(Column(name, "number", _AS_DEMAND, unit="pallets") for name in ("low", "high", "actual")),
+    Column("price", "number", _AS_DEMAND, unit="money", since=2),
     Column("scenario", "text", _AS_DEMAND),
 ), across="quantity", jobs=("demand",))
 

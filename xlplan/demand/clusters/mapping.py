@@ -68,13 +68,20 @@ class Mapping:
 
     def _doubtful_edits(self) -> Iterator[Finding]:
         places = self.case.as_read["Platforms"]["platform"] if self.column == "customer" else []
-        platforms = set(map(name_key, places))
+        platforms, apart = set(map(name_key, places)), self.proposal.distinctions
         edited: dict[str, Row] = {self.cluster[member]: row for member, row in self.edits.items()}
         for name, row in edited.items():
             largest, *others = self.members[name]
             if name_key(name) in platforms:
                 message = f'"{name}" is also a platform, so arcs could not tell them apart.'
                 yield finding("name-clash", row.spot("cluster"), message, f'Rename it, such as "{name} customers".')
+            elif set(apart.named_groups.get(name_key(name), self.members[name])) != set(self.members[name]):
+                message = f'"{name}" is also a group with other members, so rules could not tell them apart.'
+                yield finding("name-clash", row.spot("cluster"), message, "Give the cluster another name.")
+            elif cells := apart.dividing(self.members[name]):
+                message = f'"{name}" merges {listing(self.members[name])}, but {cells[0]} holds for only some of them.'
+                suggestion = "Keep them in different clusters, or make that rule hold for all of them."
+                yield finding("not-carried-over", [row.spot("cluster"), *cells], message, suggestion, severity="error")
             elif unlike := [other for other in others if self.proposal.terms[other] != self.proposal.terms[largest]]:
                 message = (
                     f'"{name}" merges {largest} with {listing(unlike)}, which differ from it in {_TERMS[self.column]}.'
@@ -84,6 +91,6 @@ class Mapping:
 
 
 _TERMS = {
-    "product": "plants, pallet size or storage types",
+    "product": "groups, plants, lines, pallet size or storage types",
     "customer": "group, transport, market, shortages, stock or the timing of arcs",
 }

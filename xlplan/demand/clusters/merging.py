@@ -6,30 +6,35 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from ...data.findings import Finding, finding
+from ...data.groups import Groups
 from ...data.names import name_key
 from ...data.schema import SETTINGS
 from ...data.schema.demand import BEFORE_SPLIT, HISTORY, MAPPINGS
 from ...data.tables import Case, Row, Table
 from ...data.variant import tags
+from ...network.build import KM_RATES
+from ...network.distances import Distances
 from ...network.network import FULL, Network
 from ..history import listed_names
-from ..inputs import COLUMNS, added_up, rows_of, wants_of
-from .averaging import Record, Rule, least, mean_cost, mean_fit, mean_longitude, merged, record, total
+from ..inputs import COLUMNS, Want, added_up, at_one_price, product_prices, rows_of, wants_of
+from .averaging import Record, Rule, least, mean, mean_cost, mean_fit, mean_longitude, merged, record, total
 from .mapping import Mapping
 from .supply import Supply
 
-_PRODUCT_RULES: dict[str, Rule] = {"return_factor": mean_cost} | dict.fromkeys(
+_PRODUCT_RULES: dict[str, Rule] = {"return_factor": mean_cost, "price": mean_cost} | dict.fromkeys(
     ("pallets_per_truck", "pallets_per_container", "stack_drive_in", "stack_rack", "stack_floor"), mean_fit
 )
 _CUSTOMER_RULES: dict[str, Rule] = {"longitude": mean_longitude, "shortage_cost": mean_cost}
 _PRICES = {"unit_cost": 1, "ton_cost": 0.8, "truck_cost": 1 / 30}  # of each, what a usual pallet pays
 _ARC_RULES: dict[str, Rule] = {
-    **dict.fromkeys((*_PRICES, "return_factor"), mean_cost),
+    **dict.fromkeys((*_PRICES, *KM_RATES.values(), "return_factor"), mean_cost),
     "fixed_cost": lambda values, weights: mean_cost(values, [1] * len(weights)),
     "truck_capacity": mean_fit,
+    "truck_tonnes": mean_fit,
     "lead_time": least,
     "cycle": lambda values, _: math.gcd(*values),
     "min_quantity": least,
@@ -39,7 +44,11 @@ _ARC_RULES: dict[str, Rule] = {
 
 def _price(arc: Record) -> float:
     """Rough, and only for ranking arcs."""
-    return sum((arc.get(column) or 0) * part for column, part in _PRICES.items())
+    return sum(_charge(arc, column) * part for column, part in _PRICES.items())
+
+
+def _charge(arc: Record, column: str) -> float:
+    return (arc.get(column) or 0) + (arc.get(KM_RATES[column]) or 0) * (arc.get("distance") or 0)
 
 
 class Merger:
@@ -48,6 +57,8 @@ class Merger:
         self.findings: list[Finding] = []
         self._curves: dict[tuple[str, int], str] = {}
         self._supply = Supply(case, network, products, customers)
+        self._groups = Groups(self.read.tables)
+        self._merges_customers = len(customers.members) < len(customers.cluster)
 
     def sheets(self) -> dict[str, list[Record]]:
         supply = self._supply
@@ -63,7 +74,8 @@ class Merger:
         made |= {name: self._demand(self.read[name]) for name in ("Demand", BEFORE_SPLIT)}
         made["Cost Curves"] = [*map(record, self.read["Cost Curves"]), *self._stretched_curves()]
         made[HISTORY] = self._history()
-        self.findings += [*supply.findings, *self._mentions()]
+        made |= {"Groups": self._group_rows(), "Distances": list(self._distances())}
+        self.findings += [*supply.findings, *self._mentions(), *self._spelt_out()]
         for name in self.read.tables.keys() - made.keys() - MAPPINGS.keys():
             made[name] = [self._renamed(row) for row in self.read[name]]
         return {name: made[name] for name in self.read.tables if made.get(name)}
@@ -80,15 +92,44 @@ class Merger:
             own.pop("demand", None)  # the smaller case has a Demand sheet
             yield own | {mapping.column: name}
 
+    def _group_rows(self) -> list[Record]:
+        """A cluster is in the groups of its largest member."""
+        mappings = self.products, self.customers
+        rows = (row for row in self.read["Groups"] if all(m.of(m(row["member"]))[0] == row["member"] for m in mappings))
+        return [record(row) | {"member": self.products(self.customers(row["member"]))} for row in rows]
+
+    def _distances(self) -> Iterator[Record]:
+        table, pairs = self.read["Distances"], defaultdict(list)
+        for row, tag in zip(table, tags(table), strict=True):
+            pairs[self.customers(row["from"]), self.customers(row["to"]), tag].append(row)
+        for (start, end, _), rows in pairs.items():
+            if start != end:
+                weights = [self.customers.weight(row["from"]) * self.customers.weight(row["to"]) for row in rows]
+                yield merged(rows, weights, {}) | {"from": start, "to": end}
+
+    def _members_arcs(self) -> Table:
+        """Of the base case: a row for each arc, with the distance that a cluster's centre would not give."""
+        table, distances = self.case["Arcs"], Distances(self.case)
+        values = {name: own for name, own in table.values.items() if name not in ("max_distance", "nearest")}
+        if len(self.case["Distances"]) or values.keys() & set(KM_RATES.values()):
+            values["distance"] = [
+                distances.of(row) if self.customers.is_merged(row["to"]) else row["distance"] for row in table
+            ]
+        return replace(table, values=values)
+
     def _arcs(self) -> Iterator[Record]:
         """A cluster has every arc that any member has."""
         lanes: dict[tuple[Any, ...], dict[str, dict[str | None, Row]]] = defaultdict(lambda: defaultdict(dict))
         table = self.read["Arcs"]
-        cheapest = {arc["to"]: arc for arc in sorted(map(record, self.case["Arcs"]), key=_price, reverse=True)}
-        for row, tag in zip(table, tags(table), strict=True):
-            lane = self.customers(row["from"]), self.customers(row["to"]), (row["mode"] or "").casefold(), tag
+        base = self._members_arcs() if self._merges_customers else self.case.typed["Arcs"]
+        in_base = {row.origin for row in self.case.typed["Arcs"]}
+        cheapest = {(arc["to"], arc.get("product")): arc for arc in sorted(map(record, base), key=_price, reverse=True)}
+        tagged = [(row, tag) for row, tag in zip(table, tags(table), strict=True) if row.origin not in in_base]
+        for row, tag in sorted([*((row, "") for row in base), *tagged], key=lambda pair: pair[0].number):
+            ends = self.customers(row["from"]), self.customers(row["to"])
+            lane = *ends, row["product"], (row["mode"] or "").casefold(), tag
             lanes[lane][row["to"]][row["period"]] = row
-        for (start, end, *_), by_member in lanes.items():
+        for (start, end, cargo, *_), by_member in lanes.items():
             members, size = (
                 sorted(by_member, key=lambda name: -self.customers.weight(name)),
                 len(self.customers.of(end)),
@@ -98,18 +139,21 @@ class Merger:
                 arc = merged(rows, [self.customers.weight(row["to"]) for row in rows], _ARC_RULES)
                 # A member without this arc must not get its goods for less than by any arc of its own.
                 lacking = set(self.customers.of(end)) - {row["to"] for row in rows}
-                others = [cheapest[name] for name in sorted(lacking & cheapest.keys())]
+                others = [cheapest[name, cargo] for name in sorted(lacking) if (name, cargo) in cheapest]
                 price = _price(arc)
                 if dearer := [row for row in others if _price(row) > price]:
                     priced = [*map(record, rows), *dearer]
                     weights = [self.customers.weight(row["to"]) for row in priced]
-                    arc |= {c: mean_cost([row[c] for row in priced], weights) for c in _PRICES if c in arc}
+                    for c in arc.keys() & {*_PRICES, *KM_RATES.values()}:
+                        arc[c] = mean_cost([row.get(c) for row in priced], weights)
+                    if any(arc.get(rate) for rate in KM_RATES.values()):
+                        arc["distance"] = mean([row.get("distance") for row in priced], weights)
                 # A delivery to the cluster stands for one to each member.
                 if size > 1 and arc.get("fixed_cost"):
                     arc["fixed_cost"] = round(arc["fixed_cost"] * size, 6)
                 if size > 1 and arc.get("curve"):
                     arc["curve"] = self._curves.setdefault((arc["curve"], size), f"{arc['curve']} for {size} customers")
-                yield arc | {"from": start, "to": end, "period": period}
+                yield arc | {"from": start, "to": end, "period": period, "product": cargo and self.products(cargo)}
 
     def _stretched_curves(self) -> Iterator[Record]:
         for (curve, size), name in self._curves.items():
@@ -117,18 +161,22 @@ class Merger:
                 yield step | {"curve": name} | {c: step[c] * size for c in ("up_to", "fixed_cost") if step.get(c)}
 
     def _demand(self, table: Table) -> list[Record]:
-        wants = [
-            (
-                want._replace(
-                    customer=self.customers(want.customer), product=want.product and self.products(want.product)
-                ),
-                n,
+        usual, priced = product_prices(self.case), any(price is not None for price in table["price"])
+
+        def renamed(want: Want) -> Want:
+            if priced and want.price is None and want.product and self.products.is_merged(want.product):
+                want = want._replace(price=usual[want.product] or 0)  # the cluster's own is an average
+            return want._replace(
+                customer=self.customers(want.customer), product=want.product and self.products(want.product)
             )
-            for want, n in wants_of(self.read, table).items()
-        ]
+
+        wants = [(renamed(want), n) for want, n in wants_of(self.read, table).items()]
         # A blank and "full" are one row to a plan.
-        stated = {want._replace(palletization=None) for want, _ in wants if want.palletization == FULL}
-        sums = added_up((want._replace(palletization=FULL) if want in stated else want, n) for want, n in wants)
+        stated = {want._replace(palletization=None, price=None) for want, _ in wants if want.palletization == FULL}
+        sums = added_up(
+            (want._replace(palletization=FULL) if want._replace(price=None) in stated else want, n) for want, n in wants
+        )
+        sums = at_one_price(sums, {name and self.products(name): price for name, price in usual.items()})
         return [dict(zip(COLUMNS, row, strict=True)) for row in rows_of(sums)]
 
     def _baseline(self) -> Iterator[Record]:
@@ -162,9 +210,12 @@ class Merger:
     def _tagged(self, sheet: str) -> Iterator[Record]:
         """The rows that only a scenario brings in. Those about merged members cannot be told from the rest."""
         table, lost = self.read[sheet], []
-        in_base = {row.origin for row in self.case[sheet]}
+        in_base = {row.origin for row in self.case.typed[sheet]}
         for row in (row for row in table if row.origin not in in_base):
-            names = [(m, [row[name]] if row[name] else m.cluster) for name, m in self._mappings_of(table)]
+            names = [
+                (m, self._groups.members(row[name], table.spec[name].refers) if row[name] else m.cluster)
+                for name, m in self._mappings_of(table)
+            ]
             if any(mapping.is_merged(name) for mapping, own in names for name in own):
                 lost.append(row.spot())
             else:
@@ -174,6 +225,17 @@ class Merger:
                 "This row is for a scenario and is about a merged product or customer, so the smaller case lacks it."
             )
             self.findings.append(finding("not-carried-over", lost, message, "Add it there, for the whole cluster."))
+
+    def _spelt_out(self) -> Iterator[Finding]:
+        if not len(self.read["Scenarios"]):
+            return
+        for sheet in ("Production", "Stock", *["Arcs"] * self._merges_customers):
+            if self.case[sheet].makers is not None:
+                message = (
+                    f"In the smaller case {sheet} has a row for each member of a group, as the base case has them. "
+                    "A scenario that adds or removes members, or names the group, may act differently there."
+                )
+                yield finding("not-carried-over", self.case[sheet].name, message, "Look over the scenarios there.")
 
     def _mentions(self) -> Iterator[Finding]:
         """Free text is copied as it is."""

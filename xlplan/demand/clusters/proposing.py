@@ -12,8 +12,11 @@ import numpy as np
 
 from ...data.names import name_key
 from ...data.tables import Case, Row
+from ...network.build import charges_of
+from ...network.distances import Distances
 from ...network.network import PICKING, Network
 from ..history import Numbers
+from .distinctions import Distinctions
 from .partitioning import Points
 
 _PRODUCTS_TO_A_CLUSTER = 380 / 120  # as at the company that the method was published for
@@ -24,13 +27,14 @@ _KM_FOR_A_PRICE = 250  # without coordinates, tariffs a fifth apart count as 50 
 _FIGURES = {"pallet_weight": 4, "pallets_per_truck": 2, "pallets_per_container": 1, "units_per_pallet": 0.5}
 _STACKS = ("stack_drive_in", "stack_rack", "stack_floor")
 _TERMS = ("group", "transport", "market", "shortage", "single_source")
-_ARC_TERMS = ("lead_time", "cycle", "whole_trucks", "curve")
+_ARC_TERMS = ("lead_time", "cycle", "whole_trucks", "curve", "product")
 
 
 class Proposal(NamedTuple):
     clusters: dict[str, str]  # by member
     volumes: dict[str, float]  # pallets of demand, and never quite 0, so that they serve as weights
     terms: dict[str, Hashable]  # what the members of a cluster should have in common
+    distinctions: Distinctions
 
 
 def _volumes(names: Iterable[str], demand: Iterable[tuple[str, float]]) -> dict[str, float]:
@@ -45,22 +49,25 @@ def _volumes(names: Iterable[str], demand: Iterable[tuple[str, float]]) -> dict[
 def product_clusters(case: Case, network: Network) -> Proposal:
     rows = list(case["Products"])
     volumes = _volumes(case["Products"]["product"], ((o.product, o.quantity) for o in network.orders))
+    apart = Distinctions(case, "Products")
     if not rows:
-        return Proposal({}, {}, {})
-    made: dict[str, set[tuple[str, str]]] = defaultdict(set)
+        return Proposal({}, {}, {}, apart)
+    made: dict[str, set[tuple[str, str, str | None]]] = defaultdict(set)
     for run in network.runs:
         for product in run.products if run.quantity else ():
-            made[product].add((run.platform, run.mode))
+            made[product].add((run.platform, run.mode, run.line and run.line.name))
     terms: dict[str, Hashable] = {
         row["product"]: (
             frozenset(made[row["product"]]),
             row["pallet_size"],
+            name_key(row["group"]),
+            apart.of(row["product"]),
             *(bool(row[c]) for c in (*_FIGURES, *_STACKS)),
         )
         for row in rows
     }
     # Two whole batches are no one batch.
-    kinds = [name if any(mode == "all_or_nothing" for _, mode in made[name]) else own for name, own in terms.items()]
+    kinds = [name if any(mode == "all_or_nothing" for _, mode, _ in made[name]) else own for name, own in terms.items()]
     physical = [
         [
             *(scale * math.log(row[column] or 1) for column, scale in _FIGURES.items()),
@@ -74,7 +81,7 @@ def product_clusters(case: Case, network: Network) -> Proposal:
     groups = points.divided(asked or round(len(rows) / _PRODUCTS_TO_A_CLUSTER))
     if not asked:
         groups = points.halved(groups, len(rows), lambda own: weights[own].max() > _WEIGHT_RATIO * weights[own].min())
-    return Proposal(_named(groups, volumes, {}, ()), volumes, terms)
+    return Proposal(_named(groups, volumes, {}, apart.named_groups), volumes, terms, apart)
 
 
 def _demand_profiles(network: Network) -> Numbers:
@@ -100,16 +107,17 @@ def customer_clusters(case: Case, network: Network) -> Proposal:
     for arc in case["Arcs"]:
         arcs[arc["to"]].append(arc)
     terms: dict[str, Hashable] = {}
+    apart, distances = Distinctions(case, "Customers"), Distances(case)
     kinds, places, labels, requested = [], [], {}, set(case["Requests"]["to"])
     for row, (name, customer) in zip(rows, network.customers.items(), strict=True):
         own, district = arcs[name], name_key(row["district"])
         timetable = frozenset(tuple(arc[column] for column in _ARC_TERMS) for arc in own)
-        terms[name] = (*(row[column] for column in _TERMS), row["holding_cost"] is None, timetable)
+        terms[name] = (*(row[column] for column in _TERMS), row["holding_cost"] is None, timetable, apart.of(name))
         by_tariffs = not district and not customer.coordinates
         origins = frozenset(arc["from"] for arc in own) if by_tariffs or customer.single_source else None
         alone = name in requested or any(arc["must_ship"] for arc in own)
         kinds.append(name if alone else (terms[name], district, origins, bool(asked and customer.coordinates)))
-        places.append([0.0] * 3 if district and not asked else _place(customer.coordinates, own))
+        places.append([0.0] * 3 if district and not asked else _place(customer.coordinates, own, distances))
         if district:
             labels[name] = f"{customer.group} {row['district']}".strip()
     points = Points(np.array(places), np.array(list(volumes.values())), kinds)
@@ -118,13 +126,14 @@ def customer_clusters(case: Case, network: Network) -> Proposal:
         groups = points.halved(
             groups, _MOST_CUSTOMER_CLUSTERS, lambda own: np.linalg.norm(points.offsets(own), axis=1).max() > _RADIUS
         )
-    return Proposal(_named(groups, volumes, labels, network.platforms), volumes, terms)
+    return Proposal(_named(groups, volumes, labels, [*network.platforms, *apart.named_groups]), volumes, terms, apart)
 
 
-def _place(coordinates: tuple[float, float] | None, arcs: list[Row]) -> list[Any]:
+def _place(coordinates: tuple[float, float] | None, arcs: list[Row], distances: Distances) -> list[Any]:
     """A point in space, in kilometres."""
     if coordinates is None:
-        prices = ([math.log1p(arc[column] or 0) for arc in arcs] for column in ("unit_cost", "ton_cost", "truck_cost"))
+        charges = [charges_of(arc, distances.of(arc)) for arc in arcs]
+        prices = ([math.log1p(own[kind]) for own in charges] for kind in range(3))
         return [_KM_FOR_A_PRICE * fmean(own or [0]) for own in prices]
     north, east = map(math.radians, coordinates)
     return [

@@ -11,7 +11,7 @@ from ...data.findings import Finding, Spot, finding
 from ...data.tables import Case
 from ...network.build import Builder
 from ...network.network import Network, Run
-from .averaging import Record, mean, record, total
+from .averaging import Record, mean, mean_cost, record, total
 from .mapping import Mapping
 
 _Made = list[tuple[str, Run]]  # members, each with a run that makes it
@@ -38,10 +38,13 @@ class Supply:
         for row in self.case["Production"]:
             if row["product"] is None or not products.is_merged(row["product"]):
                 yield record(row) | {"product": row["product"] and products(row["product"])}
-        made: dict[tuple[str, str], list[dict[str, _Made]]] = defaultdict(lambda: [defaultdict(list) for _ in periods])
+        made: dict[tuple[str, str], list[dict[tuple[str, str], _Made]]] = defaultdict(
+            lambda: [defaultdict(list) for _ in periods]
+        )
         for run in self.network.runs:
+            line = run.line.name if run.line else ""
             for product in filter(products.is_merged, run.products):
-                made[run.platform, products(product)][run.period][run.mode].append((product, run))
+                made[run.platform, products(product)][run.period][run.mode, line].append((product, run))
         shared: dict[Spot, None] = {}
         for (platform, cluster), by_period in made.items():
             runs = dict.fromkeys(run for modes in by_period for own in modes.values() for _, run in own)
@@ -49,19 +52,25 @@ class Supply:
             if len(general) == len(runs) and all(run.quantity == math.inf for run in runs):
                 continue  # a row for each product, without a limit, holds for a cluster as it is
             shared |= {self.case.row(run.source).spot("setup_cost"): None for run in general if run.setup_cost}
-            batches = [[self._batch(mode, own) for mode, own in sorted(modes.items())] for modes in by_period]
+            shared |= {self.case.row(run.source).spot("setup_hours"): None for run in general if run.setup_hours}
+            batches = [[self._batch(*way, own) for way, own in sorted(modes.items())] for modes in by_period]
             for period, records in self._dated(batches):
                 yield from ({"platform": platform} | self.scope(cluster, period) | batch for batch in records)
         if shared:
             message = "All products share this set-up, but a cluster needs a row of its own, and pays its part apart."
             self.findings.append(finding("not-carried-over", list(shared), message, "Look over the set-up costs."))
 
-    def _batch(self, mode: str, made: _Made) -> Record:
+    def _batch(self, mode: str, line: str, made: _Made) -> Record:
         runs, weights = [run for _, run in made], [self.products.weight(product) for product, _ in made]
         quantity = total([run.quantity for run in runs])
         if mode != "up_to" and quantity:
             weights = [run.quantity for run in runs]
-        return {
+        hours = {
+            "line": line,
+            "hours_per_pallet": mean([run.hours_per_pallet for run in runs], weights),
+            "setup_hours": total([run.setup_hours / len(run.products) for run in runs if run.quantity]) or None,
+        }
+        return (hours if line else {}) | {
             "mode": mode,
             "quantity": quantity,
             "unit_cost": mean([run.unit_cost for run in runs], weights),
@@ -95,6 +104,8 @@ class Supply:
             own["holding_cost"] = mean([rule.holding_cost if rule.keeps else None for rule in rules], weights)
         if [rule.shortage_cost for rule in rules] != [rule.shortage_cost for rule in usual]:
             own["shortage_cost"] = mean([rule.shortage_cost for rule in rules], weights)
+        if any(covers := [network.cell(rule.source, "cover") for rule in rules]):
+            own["cover"] = mean_cost(covers, weights)
         return own
 
     def in_transit(self) -> Iterator[Record]:
