@@ -64,17 +64,40 @@ TEMPLATES = {
         BUDGET,
         settings=PRICES,
     ),
+    "design": Template(
+        "Network design",
+        "Which sites to run and whom they serve, with groups, rates by distance, shared lines and limits.",
+        {
+            "Periods": "",
+            "Products": "product group pallet_weight pallets_per_truck price",
+            "Platforms": "platform kind group latitude longitude status fixed_cost capacity throughput_cost "
+            "holding_cost opening_cost closing_cost was_open",
+            "Customers": "customer group latitude longitude shortage single_source",
+            "Groups": "group member",
+            "Arcs": "from to product unit_cost pallet_km_cost truck_cost truck_km_cost truck_tonnes max_distance "
+            "nearest",
+            "Distances": "from to distance",
+            "Production": "platform product period mode quantity unit_cost line hours_per_pallet setup_hours",
+            "Lines": "platform line period hours overtime_hours overtime_cost",
+            "Stock": "location product initial cover",
+            "Demand": "customer product period quantity",
+            "Limits": "limit from to product period minimum maximum distance",
+        },
+        settings="currency time_limit gap road_factor",
+    ),
     "full": Template(
         "Distribution plan, every feature",
         "All the sheets and columns that a plan reads.",
         {
             **dict.fromkeys(("Periods", "Products", "Platforms", "Levels", "Customers"), ""),
             "Arcs": "from to mode period unit_cost ton_cost truck_cost truck_capacity whole_trucks fixed_cost curve "
-            "return_factor lead_time cycle min_quantity max_quantity must_ship",
-            **dict.fromkeys(("Cost Curves", "Production", "Stock", "In Transit"), ""),
-            "Demand": BUDGET["Demand"],
+            "return_factor lead_time cycle min_quantity max_quantity must_ship distance co2_per_tonne_km product "
+            "pallet_km_cost ton_km_cost truck_km_cost truck_tonnes max_distance nearest",
+            **dict.fromkeys(("Distances", "Groups", "Cost Curves", "Production", "Lines", "Stock"), ""),
+            **dict.fromkeys(("In Transit", "Limits"), ""),
+            "Demand": f"{BUDGET['Demand']} price",
         },
-        settings=f"{PRICES} whole_units method solver",
+        settings=f"{PRICES} whole_units road_factor method solver",
     ),
     "replenishment": Template(
         "Replenishment",
@@ -189,5 +212,6 @@ EXAMPLES = {
         "policy",
     ),
     "terminal": Sample("Car parts delivered just in time, directly or through a terminal.", "dispatch"),
+    "depot-network": Sample("Which depots a food maker should run: five rows of rates stand for all its lanes."),
     "what-if": Sample("Closing or opening a depot, dearer trucks and less CO2, beside last year's flows.", "compare"),
 }

@@ -160,13 +160,15 @@ def _validation(column: Column, sheets: Sequence[str]) -> dict[str, Any] | None:
     if column.kind == "name" and column.refers[0] in sheets:
         listed = column.refers[-1] if column.name == "to" else column.refers[0]
         names = f"=OFFSET({reference(listed, '$A$2')},0,0,MAX(1,COUNTA({reference(listed, '$A:$A')})-1),1)"
-        # A list can show one sheet only, so a name from the other may be typed over it.
+        # A list can show one sheet only, so a name from another, a group or a word may be typed over it.
         return {
             "validate": "list",
             "source": names,
-            "show_error": len(column.refers) == 1,
+            "show_error": len(column.refers) == 1 and not column.groups and not column.words,
             "error_type": "warning",
         }
+    if column.words:  # Excel cannot ask for a number or a word
+        return {"validate": "list", "source": list(column.words), "show_error": False}
     if column.kind in ("number", "whole") and column.least is not None:
         rule = {"validate": "integer" if column.kind == "whole" else "decimal"}
         error = {"error_message": f"{column.title} must be a number, {column.range_text}."}

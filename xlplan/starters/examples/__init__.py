@@ -1,6 +1,6 @@
 """The figures of the worked examples, in a module for each job."""
 
-from . import compare, demand, dispatch, plan, policy, replenishment
+from . import compare, demand, design, dispatch, plan, policy, replenishment
 
 MAKERS = {
     "beverage": plan.beverage,
@@ -11,5 +11,6 @@ MAKERS = {
     "order-history": demand.order_history,
     "demand-band": policy.demand_band,
     "terminal": dispatch.terminal,
+    "depot-network": design.depot_network,
     "what-if": compare.what_if,
 }

@@ -1,0 +1,30 @@
+"""Each everyday question, planned from the tables on its page."""
+
+import re
+
+import pytest
+
+import xlplan
+from tests.support import ROOT, rows_of, write_xlsx
+
+PAGE = (ROOT / "docs/questions.md").read_text("utf-8")
+SECTIONS = dict(part.split("\n", 1) for part in PAGE.split("\n## ")[1:])
+
+
+def tables(text):
+    found = re.findall(r"^([A-Z][\w ]+):\n\n((?:\|.*\n)+)", text, re.MULTILINE)
+    return {
+        name: rows_of(";".join(line[1:-1].replace("|", ",") for line in lines.splitlines() if "---" not in line))
+        for name, lines in found
+    }
+
+
+@pytest.mark.parametrize("question", SECTIONS)
+def test_the_rows_give_the_stated_cost(question, tmp_path):
+    own = tables(SECTIONS[question])
+    assert len(own) == SECTIONS[question].count("\n|---")
+    path = write_xlsx(tmp_path / "case.xlsx", tables(SECTIONS["The case"]) | own)
+    result = xlplan.run("plan", path, gap=0, scenario=own["Scenarios"][1][0] if "Scenarios" in own else None)
+    (stated,) = re.findall(r"Total cost: \*\*([\d,]+)\*\*", SECTIONS[question])
+    assert [found for found in result.findings if found.severity != "note"] == []
+    assert (result.status, result.total_cost) == ("optimal", pytest.approx(float(stated.replace(",", ""))))
