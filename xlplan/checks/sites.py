@@ -21,7 +21,9 @@ def idle_cells(context: CheckContext) -> Iterator[Finding]:
         for reason in () if platform.barred else _idle(platform, row):
             idle.setdefault(reason, []).append(row)
     for (column, why, suggestion), rows in idle.items():
-        message = f"{rows[0].table.spec[column].title} has no effect at {listing([r['platform'] for r in rows])}: {why}."
+        message = (
+            f"{rows[0].table.spec[column].title} has no effect at {listing([r['platform'] for r in rows])}: {why}."
+        )
         yield finding("ignored-value", [row.spot(column) for row in rows], message, suggestion)
 
 

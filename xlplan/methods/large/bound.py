@@ -15,16 +15,20 @@ from .tuning import Tuning
 
 
 def lower_bound(pdhg: Pdhg, clock: Clock) -> float:
-    """The few rows without flows get exact duals first, since an error there is multiplied by a large total."""
+    """The few rows without flows get exact duals first, since an error there is multiplied by a large total.
+
+    It holds within the column bounds of `pdhg`.
+    """
     matrix, duals = pdhg.matrix, pdhg.duals.copy()
-    totals = (matrix.kinds == Kind.TOTAL) | (matrix.kinds > Kind.CLASS)
+    totals = matrix.structural
     columns, rows = np.flatnonzero(totals), np.flatnonzero(~matrix.touched(np.flatnonzero(~totals)))
     if len(rows):
         part = matrix.part(columns, rows, pdhg.values)
+        part.lower, part.upper = pdhg.lower[columns], pdhg.upper[columns]
         part.costs = pdhg.reduced()[columns] + part.csc.T @ duals[rows]
         if (exact := relaxation(part).relax(clock.deadline)).status == "optimal":
             duals[rows] = exact.duals
-    return matrix.dual_bound(duals)
+    return matrix.dual_bound(duals, (pdhg.lower, pdhg.upper))
 
 
 def converge(pdhg: Pdhg, incumbent: Incumbent, clock: Clock, effort: tuple[float, int] = Tuning.rough) -> None:

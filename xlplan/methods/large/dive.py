@@ -11,7 +11,7 @@ from .clock import Clock
 from .levels import Mixes, chosen_levels, set_levels
 from .matrix import Matrix
 from .pdhg import Pdhg
-from .rounding import fix_classes, fix_some_choices
+from .rounding import fix_assignments, fix_classes, fix_some_choices
 from .ties import Ties
 from .tuning import Tuning
 
@@ -86,6 +86,7 @@ def _run_at(pdhg: Pdhg, levels: Indexes, clock: Clock) -> None:
 
 def fix_the_rest(pdhg: Pdhg, clock: Clock) -> None:
     matrix = pdhg.matrix
+    fix_assignments(pdhg, clock)
     fix_classes(pdhg, clock)
     # Other charges are left spread over the flows, which may then go wherever they turn out to be needed.
     ranges = matrix.ranges

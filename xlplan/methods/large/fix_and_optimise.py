@@ -41,8 +41,9 @@ def solve_again(incumbent: Incumbent, periods: range, clock: Clock) -> None:
 class FixAndOptimise:
     """Ever wider windows, each width for as long as it pays. Several threads may `run` at once."""
 
-    def __init__(self, incumbent: Incumbent, guide: Pdhg, clock: Clock) -> None:
-        self.incumbent, self.guide, self.clock = incumbent, guide, clock
+    def __init__(self, incumbent: Incumbent, guide: Pdhg, clock: Clock, effort: float = 1) -> None:
+        """`effort` multiplies each window's margin and time."""
+        self.incumbent, self.guide, self.clock, self._effort = incumbent, guide, clock, effort
         self._windows, self._lock = self._all_windows(), threading.Lock()
 
     def run(self) -> None:
@@ -66,9 +67,9 @@ class FixAndOptimise:
         for width, margin, seconds in Tuning.sweeps:
             if width > 1 and len(incumbent.matrix.costs) * min(width, count) / count > Tuning.large_window:
                 continue
-            wanted, before = self.guide.candidates(margin), np.inf
+            wanted, before = self.guide.candidates(margin * self._effort), np.inf
             while before - incumbent.cost > Tuning.sweep_gain * incumbent.cost:
                 before = incumbent.cost
                 # Windows that follow each other lie apart, so that two threads do not undo each other's work.
                 for first in sorted(range(max(1, count - width + 1)), key=lambda first: first % (width + 1)):
-                    yield range(first, first + width), wanted, seconds
+                    yield range(first, first + width), wanted, seconds * self._effort

@@ -23,6 +23,16 @@ def level_bounds(matrix: Matrix, chosen: Indexes, lower: Floats, upper: Floats) 
     np.copyto(upper, lower, where=closed[matrix.sites[:, 0]] | closed[matrix.sites[:, 1]])
 
 
+def rule_out(pdhg: Pdhg, unwanted: Indexes) -> None:
+    """Some offers of one site. If only one is left, it is fixed."""
+    offers = pdhg.matrix.offers
+    parts = offers.parts[unwanted]
+    pdhg.upper[offers.choices[unwanted]] = pdhg.upper[parts[parts >= 0]] = 0
+    left = np.flatnonzero((offers.sites == offers.sites[unwanted[0]]) & (pdhg.upper[offers.choices] > 0))
+    if len(left) == 1:
+        level_bounds(pdhg.matrix, left, pdhg.lower, pdhg.upper)
+
+
 def chosen_levels(pdhg: Pdhg) -> Indexes:
     """The offers that are fixed."""
     return np.flatnonzero(pdhg.lower[pdhg.matrix.offers.choices] > 0)

@@ -27,7 +27,7 @@ class Matrix:
     periods: Indexes
     products: Indexes
     sites: Indexes  # two for each column: it is 0 if either is closed
-    demand_rows: Indexes  # the demand row that the column meets, if only flows meet it
+    demand_rows: Indexes  # the demand row that the column meets, if only flows, or only single sources, meet it
     row_lower: Floats  # by row
     row_upper: Floats
     row_periods: Indexes
@@ -65,6 +65,16 @@ class Matrix:
     def has_charges(self) -> bool:
         return bool(len(self.ranges.choices) or len(self.of_kind(Kind.CHARGE)))
 
+    @cached_property
+    def assignments(self) -> Indexes:
+        """The single sources that settle their customers' flows."""
+        return self.decisions[self.demand_rows[self.decisions] >= 0]
+
+    @cached_property
+    def structural(self) -> Mask:
+        """The few columns that the many flows hang on."""
+        return np.asarray(((self.kinds == Kind.TOTAL) | (self.kinds > Kind.CLASS)) & (self.demand_rows < 0))
+
     def of_kind(self, kind: Kind) -> Indexes:
         return self.decisions[self.kinds[self.decisions] == kind]
 
@@ -97,11 +107,12 @@ class Matrix:
         """By row: the side that its dual's sign makes active."""
         return np.where(duals > 0, self.row_lower, np.where(duals < 0, self.row_upper, 0))
 
-    def dual_bound(self, duals: Floats) -> float:
-        """The Lagrangian bound, which holds for any duals, however they were found."""
+    def dual_bound(self, duals: Floats, bounds: tuple[Floats, Floats] | None = None) -> float:
+        """The Lagrangian bound, which holds for any duals, however they were found. `bounds` are a node's."""
+        lower, upper = bounds or (self.lower, self.upper)
         duals = np.where(np.isinf(self.active_sides(duals)), 0, duals)
-        reduced = self.reduced_costs(duals, self.costs, self.upper)
-        return dot(duals, self.active_sides(duals)) + dot(reduced, np.where(reduced > 0, self.lower, self.upper))
+        reduced = self.reduced_costs(duals, self.costs, upper)
+        return dot(duals, self.active_sides(duals)) + dot(reduced, np.where(reduced > 0, lower, upper))
 
     def reduced_costs(self, duals: Floats, costs: Floats, upper: Floats) -> Floats:
         """The reduced costs, after setting each demand row's dual, in place, to that of its cheapest source.
@@ -115,8 +126,8 @@ class Matrix:
             cheapest = np.minimum.reduceat(np.where(upper[columns] > 0, rivals, np.inf), firsts)
             rise[demand_rows[firsts]] = np.where(cheapest < np.inf, cheapest, 0)
             duals += rise
-            reduced[columns] = rivals - rise[demand_rows]
             reduced[self.decisions] -= classes @ rise
+            reduced[columns] = rivals - rise[demand_rows]
         return reduced
 
     @cached_property

@@ -10,6 +10,8 @@ from ...network.model.blocks import Kind
 from ...solver import Floats, Values, Warm, Watch
 from .clock import Clock
 from .matrix import FEASIBILITY, Matrix
+from .pdhg import Pdhg
+from .tuning import Tuning
 
 
 def relaxation(matrix: Matrix) -> Warm:
@@ -17,6 +19,20 @@ def relaxation(matrix: Matrix) -> Warm:
     model.add_rows(matrix.row_lower, matrix.row_upper)
     model.add_columns(matrix.costs, matrix.lower, matrix.upper, entries.col, entries.row, entries.data)
     return model
+
+
+def solve_near(matrix: Matrix, pdhg: Pdhg, clock: Clock, found: Callable[[Floats], None]) -> None:
+    """Within the bounds of `pdhg`, over the columns of small reduced cost: a kernel search."""
+    wanted = pdhg.candidates(Tuning.kernel_margin)
+    columns, rest = np.flatnonzero(wanted), np.where(wanted, 0, np.clip(pdhg.values, pdhg.lower, pdhg.upper))
+    part = matrix.part(columns, np.flatnonzero(matrix.touched(columns)), rest)
+    part.lower, part.upper = pdhg.lower[columns], pdhg.upper[columns]
+
+    def whole(values: Floats) -> None:
+        rest[columns] = values
+        found(rest.copy())
+
+    solve_mip(part, Tuning.kernel_gap, clock.share(Tuning.mip_share, Tuning.kernel_seconds), None, whole)
 
 
 def solve_mip(

@@ -81,9 +81,7 @@ class Pdhg:
         reduced /= matrix.sizes
         near = margin * matrix.typical_cost
         wanted = ((values > self.lower) | (reduced < near)) & ((values < self.upper) | (reduced > -near))
-        return np.asarray(
-            (wanted | (matrix.kinds == Kind.TOTAL) | (matrix.kinds > Kind.CLASS)) & (self.lower < self.upper)
-        )
+        return np.asarray((wanted | matrix.structural) & (self.lower < self.upper))
 
     def reduced(self) -> Floats:
         return np.asarray(self.costs - self.matrix.csc.T @ self.duals)

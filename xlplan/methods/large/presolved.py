@@ -39,14 +39,19 @@ class Presolved:
         direct = np.isin(rows, model.line_rows[model.lines.channel >= DIRECT]) & (not network.whole_units)
         settled = direct & (np.bincount(rows)[rows] == 1)
         flows, rows, count = flows[settled], rows[settled], len(full.costs)
-        kept, classes = np.setdiff1d(np.arange(count), flows, assume_unique=True), full.of_kind(Kind.CLASS)
+        if not network.whole_units:  # and likewise a single source's flow is its choice times the demand
+            assigned = model.assignments
+            flows, rows = np.r_[flows, assigned.flows], np.r_[rows, assigned.flow_rows]
+            full.demand_rows[assigned.choices] = assigned.choice_rows
+            full.sites[assigned.choices] = full.sites[assigned.first_flows]
+        kept, classes = np.setdiff1d(np.arange(count), flows, assume_unique=True), full.decisions
         sums = full.csc[:, classes][rows].tocoo()
         entries = np.r_[kept, flows[sums.row]], np.r_[kept, classes[sums.col]]
         expand = sparse.csc_array((np.r_[np.ones(len(kept)), -sums.data], entries), (count, count))
         full.csc, full.costs = (full.csc @ expand).tocsc(), expand.T @ full.costs
         full.csc.data[np.abs(full.csc.data) < 1e-12] = 0
         full.csc.eliminate_zeros()
-        needed = full.touched(kept)
+        needed = full.touched(kept) & (np.isfinite(full.row_lower) | np.isfinite(full.row_upper))
         self.impossible = bool(
             (~needed & ((full.row_lower > 1e-7) | (full.row_upper < -1e-7))).any()
             or (full.lower > full.upper + 1e-7).any()
@@ -123,6 +128,7 @@ def _met_by_flows_alone(model: Model) -> tuple[Indexes, Indexes]:
     """The deliveries to lines that no stock or shortage can meet, and the rows of those lines."""
     a, lines, flows = model.arrays, model.lines, model.flows
     plain = np.append(~lines.stocked & ~(a.waits | a.loses)[lines.customer], False)[flows.lines]
+    plain &= ~np.isin(flows.columns, model.assignments.flows)
     return flows.columns[plain], model.line_rows[flows.lines[plain]]
 
 

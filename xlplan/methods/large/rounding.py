@@ -16,8 +16,8 @@ from .tuning import Tuning
 
 
 def fix_some_choices(pdhg: Pdhg, rounds_left: int, bias: float) -> None:
-    """The last round leaves none free."""
-    matrix, choices = pdhg.matrix, pdhg.matrix.of_kind(Kind.CHOICE)
+    """The last round leaves none free. Assignments wait until the levels are known."""
+    matrix, choices = pdhg.matrix, np.setdiff1d(pdhg.matrix.of_kind(Kind.CHOICE), pdhg.matrix.assignments)
     free = choices[pdhg.lower[choices] < pdhg.upper[choices]]
     _fix_batches(pdhg, free[matrix.products[free] >= 0], rounds_left)
     _fix_others(pdhg, free[matrix.products[free] < 0], rounds_left, bias)
@@ -62,6 +62,23 @@ def _fix_others(pdhg: Pdhg, free: Indexes, rounds_left: int, bias: float) -> Non
             others = clique(pdhg.matrix, column)
             if len(others) > 1 or pdhg.values[column] > 1 - min(bias, Tuning.max_bias):
                 pdhg.fix(others, others == column)
+
+
+def fix_assignments(pdhg: Pdhg, clock: Clock) -> None:
+    """Each customer goes to its likeliest source: the surest first, so that the others can make room."""
+    columns = pdhg.matrix.assignments
+    rows = pdhg.matrix.demand_rows[columns]
+    for left in range(Tuning.assignment_rounds if len(columns) else 0, 0, -1):
+        clock.check()
+        shares = np.where(pdhg.upper[columns] > 0, pdhg.values[columns], -1)
+        order = np.lexsort((pdhg.reduced()[columns], -shares, rows))
+        best = order[np.flatnonzero(np.diff(rows[order], prepend=-1))]
+        split = shares[best] < Tuning.decided
+        # Those that are not split stay free until the end, since they are the ones that can make room.
+        due = best if left == 1 else best[split][np.argsort(-shares[best[split]])[: -(-int(split.sum()) // (left - 1))]]
+        own = np.isin(rows, rows[due])
+        pdhg.fix(columns[own], np.isin(columns[own], columns[due]).astype(float))
+        pdhg.phase()
 
 
 def clique(matrix: Matrix, column: int) -> Indexes:

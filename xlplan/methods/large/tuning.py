@@ -37,6 +37,14 @@ class Tuning:
     undecided, decided = 0.05, 0.95  # a binary between these is fractional; one above is fixed at once
     class_thresholds = 0.5, 0.98, 0.75, 0.02  # tried in turn: a large class may fit only its plant, or only depots
     dive_dual_growth, dive_dual_limit = 5, 30  # a dual's limit in a dive: times its value, plus times its scale
+    assignment_rounds = 5  # of fixing single sources, where the model is too large for a kernel search
+    kernel_margin, kernel_gap, kernel_seconds = 0.3, 5e-4, 10  # its columns, its MIP gap and its most time
+    # Branch and bound
+    at_a_node = 5e-4, 12  # the relative duality gap to reach, and the most phases
+    fractional_count, fractional_level = 0.1, 0.03  # the least distance from a whole number that is branched on
+    nodes_per_dive, untimed_nodes = 16, 300  # the second is the most nodes of a run without a time limit
+    tree_share = 0.7  # of the time left, where it goes before the other searches
+    tree_bytes = 1_000_000_000  # for the open nodes
     # Slope scaling
     slope_phases, settling_phases = 3, 5  # before a dive, beyond its rounds; and after it
     slope_growth = 9  # a charge's target is at most this many times its present slope

@@ -16,6 +16,4 @@ def audit_min_runs(ledger: Ledger) -> None:
         for length in lengths[:-1]:  # the last lasts to the end
             end += length
             if length < platform.min_run:
-                ledger.breach(
-                    "min-run", name, end, f"it leaves level {levels[end - 1].name} within its min run"
-                )
+                ledger.breach("min-run", name, end, f"it leaves level {levels[end - 1].name} within its min run")

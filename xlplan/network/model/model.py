@@ -15,7 +15,7 @@ from ..network import Change
 from .arrays import NetworkArrays
 from .blocks import Block, Give, Kind, Labels, Tag
 from .bounds import Bounds
-from .records import NONE, Batches, Flows, Levels, Lines, Ranges, Stocks
+from .records import NONE, Assignments, Batches, Flows, Levels, Lines, Ranges, Stocks
 
 EASE = "ease"  # the way in which limits on the whole plan give way: with every other rule and all costs as they are
 
@@ -61,6 +61,7 @@ class Model:
         self.axis_names: dict[str, Sequence[str]] = {}  # for axes of a family's own; they go by number otherwise
         self.flows, self.stocks, self.ranges, self.levels = Flows(), Stocks(), Ranges(), Levels()
         self.own: dict[str, int] = {}  # the column of each variable added in Python
+        self.assignments = Assignments()
         self.direct = NONE  # by order class
         self.set_ups = np.full(len(self.network.runs), NOWHERE)
         self.trucks, self.sources = np.full((2, len(self.network.departures)), NOWHERE)  # by departure

@@ -71,6 +71,16 @@ class Lines(NamedTuple):
         return dict(zip(("place", "product", "picked", "channel", "period"), self[:5], strict=True))
 
 
+class Assignments(NamedTuple):
+    """Single sources that settle their customers' flows outright."""
+
+    flows: Indexes = NONE
+    flow_rows: Indexes = NONE  # by flow: the row that gives it
+    choices: Indexes = NONE
+    choice_rows: Indexes = NONE  # by choice: its customer's row
+    first_flows: Indexes = NONE  # by choice: one of its flows
+
+
 class Ranges(NamedTuple):
     """A departure that carries anything lies in one of its ranges, and pays that range's charges."""
 

@@ -3,6 +3,7 @@
 from . import (
     added,
     arcs,
+    assignments,
     covers,
     demand,
     flow_bounds,
@@ -35,6 +36,7 @@ FAMILIES = (
     *openings.FAMILIES,
     *limits.FAMILIES,
     *added.FAMILIES,
+    *assignments.FAMILIES,
     *flow_bounds.FAMILIES,
     *lots.FAMILIES,
     *covers.FAMILIES,

@@ -1,0 +1,59 @@
+"""Branching on levels, and single sources as assignments, against brute force."""
+
+import itertools
+import random
+
+import pytest
+
+from tests.replenishment.cases import network_of, planned
+from tests.support import sheets
+from xlplan.methods.large.bound import converge
+from xlplan.methods.large.branching import Tree
+from xlplan.methods.large.clock import Clock
+from xlplan.methods.large.dive import solve_root
+from xlplan.methods.large.incumbent import Incumbent
+from xlplan.methods.large.presolved import Presolved
+
+
+def location_case(seed, single):
+    """A synthetic choice among four plants, and its optimum with one source for each customer."""
+    rng, plants, shops = random.Random(seed), "ABCD", range(6)
+    demand = [rng.randint(4, 12) for _ in shops]
+    fixed, room = {p: rng.randint(150, 300) for p in plants}, round(0.62 * sum(demand))
+    rate = {(p, c): rng.randint(1, 6) for p in plants for c in shops}
+    optimum = min(
+        sum(fixed[p] for p in set(sources)) + sum(rate[p, c] * demand[c] for c, p in enumerate(sources))
+        for sources in itertools.product(plants, repeat=len(shops))
+        if all(sum(n for n, own in zip(demand, sources, strict=True) if own == p) <= room for p in plants)
+    )
+    book = sheets(
+        platforms=[["platform", "kind"], *([p, "production"] for p in plants)],
+        production=[["platform", "mode"], *([p, "up_to"] for p in plants)],
+        levels=[["platform", "level", "active", "fixed_cost", "handling_capacity"]]
+        + [row for p in plants for row in ([p, "Off", "no"], [p, "On", "yes", fixed[p], room])],
+        customers=[["customer", "single_source"], *([f"S{c}", single] for c in shops)],
+        arcs=[["from", "to", "unit_cost"], *([p, f"S{c}", cost] for (p, c), cost in rate.items())],
+        demand=[["customer", "quantity"], *([f"S{c}", n] for c, n in enumerate(demand))],
+    )
+    return network_of(book), optimum
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("method", ["exact", "decompose"])
+def test_assignments_give_the_optimum(seed, method):
+    network, optimum = location_case(seed, "yes")
+    assert len(Presolved(network).matrix.assignments) == 24
+    found = planned(network, method)
+    assert (found.status, found.total) == ("optimal", pytest.approx(optimum))
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("single", ["yes", "no"])
+def test_the_tree_raises_the_bound_and_never_beyond_the_optimum(seed, single):
+    network, _ = location_case(seed, single)
+    presolved, clock, optimum = Presolved(network), Clock(None), planned(network, "exact").total
+    incumbent, root = Incumbent(presolved, lambda **_: None, 0, clock), solve_root(presolved.matrix, clock)
+    converge(root, incumbent, clock)
+    at_the_root = incumbent.bound
+    Tree(root, incumbent, lambda node: None).run(clock, 25)
+    assert 1.02 * at_the_root < incumbent.bound <= optimum + 1e-6
