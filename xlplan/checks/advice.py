@@ -52,7 +52,7 @@ def _findings(
     case: Case, network: Network, symptoms: dict[Change, float], remedy: dict[Change, float]
 ) -> list[Finding]:
     steps = [_step(case, change, size, network.unit) for change, size in remedy.items()]
-    trouble = list(_symptoms(case, network, symptoms)) or [f"t{step.message[1:-1]}" for step in steps]
+    trouble = list(_symptoms(case, network, symptoms)) or [_as_clause(step.message) for step in steps]
     if not steps:
         message = f"{listing(trouble)}." if trouble else "The limits in the data rule out every plan."
         suggestion = "The search for the smallest change was cut short. Run it again with more time."
@@ -67,6 +67,11 @@ def _findings(
         Fix(tuple(edits), words=f"{actions[0].upper()}{actions[1:]}", from_solve=True),
     )
     return [whole, *steps] if len(steps) > 1 else [whole]
+
+
+def _as_clause(sentence: str) -> str:
+    """A name at its start keeps its capital."""
+    return f"t{sentence[1:-1]}" if sentence.startswith("The ") else sentence[:-1]
 
 
 def _symptoms(case: Case, network: Network, symptoms: dict[Change, float]) -> Iterator[str]:

@@ -45,7 +45,8 @@ def _state_limit(model: Model, number: int, limit: Limit) -> None:
         way, limit.end, lambda *_: limit.source, size=size, capacity=lambda *_: (LIMIT, number), step=limit.step
     )
     if limit.measure in net.SERVICE:
-        demand = network.demand_under(limit)
+        if not (demand := network.demand_under(limit)):
+            return  # nobody is served badly, however far goods must travel
         columns, weights = _in_period(limit, _missed(model, number, limit))
         most, give = (1 - limit.minimum) * demand, give._replace(shift=demand)
     elif limit.measure in net.RATIOS:
