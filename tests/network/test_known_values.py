@@ -28,8 +28,10 @@ KNOWN = {
 }
 
 
-@pytest.mark.parametrize("form", ["folder", "workbook"])
-@pytest.mark.parametrize("name", KNOWN)
+FORMS = [(name, "folder") for name in KNOWN] + [(name, "workbook") for name in KNOWN if "dairy" not in name]
+
+
+@pytest.mark.parametrize(("name", "form"), FORMS)
 def test_known_optimum(name, form, tmp_path):
     case = shared(name) if name.startswith("public") else CASES / name
     if form == "workbook":

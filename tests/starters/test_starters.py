@@ -48,7 +48,7 @@ def test_an_example_runs_without_a_warning(name):
 
 def test_a_filled_in_template_plans(tmp_path):
     book = openpyxl.load_workbook(ROOT / "templates/plan.xlsx")
-    assert book["Platforms"]["B1"].comment.text.endswith("Required.")
+    assert book["Platforms"]["A1"].comment.text.endswith("Required.")
     assert book["Platforms"].data_validations.dataValidation[0].formula1 == '"production,distribution"'
     assert "Levels" not in book.sheetnames
     rows = {"Platforms": ["P", "production"], "Customers": ["C"], "Arcs": ["P", "C", 3], "Demand": ["C", None, None, 4]}

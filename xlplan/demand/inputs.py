@@ -74,8 +74,8 @@ def wants_of(case: Case, table: Table) -> Wants:
     owners = zip(table["customer"], table["palletization"], kinds, scenarios, strict=True)
     for (_, product, period), (index, *_) in builder.winners(table, owners).items():
         named = product if has_products else None, builder.periods[period] if has_periods else None
-        terms = palletizations[index], kinds[index], scenarios[index], prices[index]
-        wants[Want(columns[0][index], *named, *terms)] = amounts[index]
+        want = Want(columns[0][index], *named, palletizations[index], kinds[index], scenarios[index], prices[index])
+        wants[want] = amounts[index]
     return wants
 
 
