@@ -1,6 +1,9 @@
-"""The places that have coordinates, and the lanes that the plan uses between them."""
+"""The map of any places and lanes, and that of a plan."""
 
 from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from .figures import Figures, summed
 from .sheet import Map, Point
@@ -11,43 +14,88 @@ MAIN_DELIVERIES, DELIVERIES = "Main deliveries", "Other deliveries"
 _MOST_LANES = 400
 _MAIN_SHARE = 0.6
 
+Loads = Mapping[tuple[str, str], float]  # by origin and destination
 
-def network_map(figures: Figures) -> Map | None:
-    network = figures.network
-    places = {
-        PLANTS: {n: p.coordinates for n, p in network.platforms.items() if p.coordinates and p.is_plant},
-        DEPOTS: {n: p.coordinates for n, p in network.platforms.items() if p.coordinates and not p.is_plant},
-        CUSTOMERS: {n: c.coordinates for n, c in network.customers.items() if c.coordinates},
-    }
-    at_home = [*places[PLANTS].values(), *places[DEPOTS].values()]
-    at_home += [point for name, point in places[CUSTOMERS].items() if not network.by_sea(name)]
-    # One overseas port would shrink everything else to a dot.
-    places[CUSTOMERS] = {name: point for name, point in places[CUSTOMERS].items() if _near(point, at_home)}
-    points = {name: point for kind in places.values() for name, point in kind.items()}
-    if len(set(points.values())) < 2:
+
+class MapSite(NamedTuple):
+    name: str
+    point: Point
+    is_plant: bool = False
+    is_open: bool = True
+
+
+def places_map(
+    sites: Sequence[MapSite],
+    customers: Mapping[str, Point],
+    deliveries: Loads,
+    transfers: Loads | None = None,
+    *,
+    title: str = "Network map",
+    note: str = "",
+    unit: str = "",
+) -> Map | None:
+    """None if there are not two points to draw. A customer may have a site's name.
+
+    A customer's size is all that is delivered to it, and its colour that of the site that delivers most.
+    """
+    at_sites = {site.name: site.point for site in sites}
+    if len({*at_sites.values(), *customers.values()}) < 2:
         return None
-    lanes: dict[str, list[tuple[str, Point, str, Point]]] = {}
+    places = {
+        PLANTS: {site.name: site.point for site in sites if site.is_plant},
+        DEPOTS: {site.name: site.point for site in sites if not site.is_plant},
+        CUSTOMERS: dict(customers),
+    }
+    drawing = Map("Map", title, "", {kind: named for kind, named in places.items() if named}, {}, unit=unit)
+    drawing.closed = {site.name for site in sites if not site.is_open}
+    drawing.volumes = summed((end, load) for (_, end), load in deliveries.items())
+    drawing.servers = {end: start for start, end in sorted(deliveries, key=deliveries.__getitem__)}
     cut = 0
-    for flows, main, minor in (
-        (figures.delivery_lanes, MAIN_DELIVERIES, DELIVERIES),
-        (figures.transfer_lanes, MAIN_TRANSFERS, TRANSFERS),
+    for given, ends, main, minor in (
+        (deliveries, customers, MAIN_DELIVERIES, DELIVERIES),
+        (transfers or {}, at_sites, MAIN_TRANSFERS, TRANSFERS),
     ):
-        loads = summed((key[:2], lane.pallets) for key, lane in flows.items() if key[0] in points and key[1] in points)
+        loads = {lane: load for lane, load in given.items() if load > 0 and lane[0] in at_sites and lane[1] in ends}
         left = _MAIN_SHARE * sum(loads.values())
         cut += max(0, len(loads) - _MOST_LANES)
         for start, end in sorted(loads, key=lambda lane: -loads[lane])[:_MOST_LANES]:
-            lanes.setdefault(main if left > 0 else minor, []).append((start, points[start], end, points[end]))
+            kind = main if left > 0 else minor
+            drawing.lanes.setdefault(kind, []).append((start, at_sites[start], end, ends[end]))
+            drawing.loads.setdefault(kind, []).append(loads[start, end])
             left -= loads[start, end]
-    note = f"Main lanes carry {_MAIN_SHARE:.0%} of the volume."
-    if missing := len(network.platforms) + len(network.customers) - len(points):
-        note += f" Places not shown (overseas, or no coordinates): {missing}."
-    if cut:
-        note += f" Small lanes not shown: {cut}."
-    return Map("Map", "Network map", note, {kind: named for kind, named in places.items() if named}, lanes)
+    notes = (f"Main lanes carry {_MAIN_SHARE:.0%} of the volume.", note, f"Small lanes not shown: {cut}." * bool(cut))
+    drawing.note = " ".join(filter(None, notes))
+    return drawing
 
 
-def _near(point: Point, others: list[Point]) -> bool:
+def network_map(figures: Figures) -> Map | None:
+    network = figures.network
+    active = {name for (name, _), level in figures.ledger.levels.items() if level.active}
+    sites = [
+        MapSite(name, platform.coordinates, platform.is_plant, name in active or not platform.levels)
+        for name, platform in network.platforms.items()
+        if platform.coordinates
+    ]
+    customers = {name: customer.coordinates for name, customer in network.customers.items() if customer.coordinates}
+    at_home = [site.point for site in sites] + [point for name, point in customers.items() if not network.by_sea(name)]
+    # One overseas port would shrink everything else to a dot.
+    customers = _near(customers, at_home)
+    missing = len(network.platforms) + len(network.customers) - len(sites) - len(customers)
+    deliveries, transfers = (
+        summed((key[:2], lane.pallets) for key, lane in lanes.items())
+        for lanes in (figures.delivery_lanes, figures.transfer_lanes)
+    )
+    note = f"Places not shown (overseas, or no coordinates): {missing}." if missing else ""
+    return places_map(sites, customers, deliveries, transfers, note=note, unit=figures.unit)
+
+
+def _near(places: dict[str, Point], others: list[Point]) -> dict[str, Point]:
     if len(others) < 2:
-        return True
-    margin = max(max(axis) - min(axis) for axis in zip(*others, strict=True)) / 2
-    return all(min(axis) - margin <= own <= max(axis) + margin for own, *axis in zip(point, *others, strict=True))
+        return places
+    (south, north), (west, east) = ((min(axis), max(axis)) for axis in zip(*others, strict=True))
+    margin = max(north - south, east - west) / 2
+    return {
+        name: point
+        for name, point in places.items()
+        if south - margin <= point[0] <= north + margin and (point[1] - west + margin) % 360 <= east - west + 2 * margin
+    }

@@ -82,6 +82,11 @@ class Map:
     note: str
     places: dict[str, dict[str, Point]]  # by kind, then name
     lanes: dict[str, list[tuple[str, Point, str, Point]]]  # by kind
+    loads: dict[str, list[float]] = field(default_factory=dict)  # of those lanes
+    volumes: dict[str, float] = field(default_factory=dict)  # by customer
+    servers: dict[str, str] = field(default_factory=dict)  # by customer: the site that delivers most
+    closed: set[str] = field(default_factory=set)  # sites
+    unit: str = ""
 
 
 class Series(NamedTuple):
