@@ -13,6 +13,13 @@ if sys.platform == "win32":
         vars(_winapi).pop("CopyFile2", None)  # Wine 8 aborts in it, and shutil does without
 
 
+@pytest.fixture(autouse=True, scope="session")
+def private_history(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XLPLAN_HISTORY", str(tmp_path_factory.mktemp("private")))
+        yield
+
+
 @pytest.fixture
 def run(capsys, tmp_path, monkeypatch):
     """Runs a command in an empty folder. Returns its JSON or, for wrong usage, its complaint."""

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from ..books.csv_folder import listed, table_files
 from ..books.formats import READABLE
+from ..books.history_folder import ENDING
 from ..books.paths import extended, ordinary, reachable, resolved, typed
 from ..data.schema import sheet_called
 from ..errors import XlplanError
@@ -136,8 +137,12 @@ def _is_hidden(path: Path) -> bool:
         return False
 
 
+def _is_history(path: Path) -> bool:
+    return path.suffix == ENDING and path.is_dir() and not _is_case(path)
+
+
 def _is_litter(path: Path) -> bool:
-    return path.name.startswith("~$") or bool(_SUMMARY.fullmatch(path.name))
+    return path.name.startswith("~$") or _is_history(path) or bool(_SUMMARY.fullmatch(path.name))
 
 
 def _passed_over(case: Path, argument: Path) -> bool:

@@ -78,4 +78,4 @@ class _Away(Action):
 
 def _outcome(source: Source, request: Request, command: str) -> Outcome:
     outcome = ACTIONS[command].run(source, request)
-    return Outcome(replace(outcome.result, _ledger=None), outcome.changes)
+    return Outcome(replace(outcome.result, _ledger=None), outcome.changes, record=outcome.record)

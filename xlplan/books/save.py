@@ -50,6 +50,33 @@ def write_or_rescue(path: Path, data: bytes) -> tuple[Path, str | None]:
     return path, None
 
 
+def write_under_first_free(names: Iterable[Path], data: bytes) -> Path:
+    """The file appears whole, under the first of these names in one folder that no other process has taken."""
+    first = next(names := iter(names))
+    _write_new(draft := first.with_name(_draft_name()), data, None)
+    try:
+        for path in itertools.chain([first], names):
+            with contextlib.suppress(FileExistsError):
+                _name_once(draft, path)
+                return path
+        raise FileExistsError(errno.EEXIST, "No name is free", str(first))
+    finally:
+        _discard(draft)
+
+
+def _name_once(draft: Path, path: Path) -> None:
+    if paths.WINDOWS:  # where renaming never replaces
+        patiently(draft.rename, path)
+        return
+    try:
+        os.link(draft, path)
+    except FileExistsError:
+        raise
+    except OSError:  # a drive without links
+        path.touch(exist_ok=False)
+        draft.replace(path)
+
+
 def check_name(path: Path) -> None:
     if fault := paths.name_fault(path):
         raise _SaveError(path, fault, "Choose another name.")

@@ -28,6 +28,8 @@ class Source:
     grids: list[Grid]  # the sheets that `sheets_to_read` chose
     sheet_names: list[str]  # every sheet, in order, chart sheets too
     own: frozenset[str] = frozenset()  # the names of xlplan's own sheets
+    # From its history, the latest first: the number and file of each run that a job may need.
+    earlier: list[tuple[int, bytes]] = field(default_factory=list, repr=False)
 
 
 @dataclass

@@ -50,3 +50,4 @@ class Outcome:
     result: Result
     changes: Changes | None = None  # None: nothing to write
     case: Case | None = None
+    record: bytes = field(default=b"", repr=False)  # the run, for its history

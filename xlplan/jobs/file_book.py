@@ -6,10 +6,11 @@ import contextlib
 import shutil
 import zipfile
 from dataclasses import replace
+from functools import partial
 from itertools import count
 from pathlib import Path
 
-from ..books import formats
+from ..books import formats, history_folder
 from ..books.csv_folder import CsvFile, read_folder
 from ..books.ooxml import COMMENT, apply_changes
 from ..books.ooxml.worksheet import MAX_ROWS
@@ -27,6 +28,7 @@ from ..reports.values_book import values_book
 from ..result import Result
 from . import Outcome, Request
 from .actions import Action
+from .keeping import Keeper
 
 
 class FileBook:
@@ -56,7 +58,7 @@ class FileBook:
         """Saves to `output`, which may be the case's own path. None saves nothing."""
         request = replace(request, writes=output is not None)
         if output is None:
-            return action.run(self.source, request).result
+            return action.run(self._keeper(None).with_earlier(self.source, action.name), request).result
         check_name(output)
         output = reachable(output)
         as_folder = self.writes_folder(action, request) and output.suffix.lower() != ".xlsx"
@@ -69,7 +71,11 @@ class FileBook:
             request.earlier_runs = [grid for grid in earlier.grids if grid.name in earlier.own]
         if action.name == "cluster" and in_place:
             raise XlplanError("The smaller case would replace the detailed one. Save it under another name.")
-        outcome = action.run(self._with_mapping(output) if action.name == "cluster" else self.source, request)
+        keeper = self._keeper(output)
+        source = keeper.with_earlier(
+            self._with_mapping(output) if action.name == "cluster" else self.source, action.name
+        )
+        outcome = keeper.run(partial(action.run, source, request), self._case_file)
         if action.name == "fix" and not (outcome.changes or in_place or by_default):
             outcome.changes = Changes()  # a script that names the copy goes on to use it
         if outcome.changes and as_folder:
@@ -77,7 +83,18 @@ class FileBook:
             outcome.result.output = str(output)
         elif outcome.changes:
             self._save_book(outcome, outcome.changes, output, in_place, by_default)
+        keeper.keep(outcome, self._case_file)
         return outcome.result
+
+    @property
+    def _case_file(self) -> Path | None:
+        return self.path
+
+    def _keeper(self, output: Path | None) -> Keeper:
+        if (case := self._case_file or output) is None:
+            return Keeper(None)
+        replaced = history_folder.of_file(output) if output and output.is_file() else None
+        return Keeper(history_folder.for_run(case, output), history_folder.private(case), replaced)
 
     def _is_at(self, path: Path) -> bool:
         return path.exists() and path.samefile(self.path)
@@ -184,6 +201,10 @@ class MemoryBook(FileBook):
             data,
             bool(data),
         )
+
+    @property
+    def _case_file(self) -> None:
+        return None
 
     def _is_at(self, path: Path) -> bool:
         return False

@@ -90,6 +90,7 @@ def reports_of(
     assert ledger and verdict.plan
     full = full_capacities(ledger, verdict.plan)
     prices = prices_of(job, ledger.network, verdict.plan, full, attempt)
+    job.recording.hold(ledger.network, verdict.plan, prices)
     job.show("Writing the reports", ledger.total, verdict.bound)
     figures = Figures(ledger, case.setting("currency"), case.setting("unit"))
     own = (

@@ -50,7 +50,8 @@ def _other_settings(case: Case) -> str:
     return "; ".join(f"{column.title} {show(case.setting(column.name))}" for column in chosen)
 
 
-def runs(case: Case, result: Result, earlier: Iterable[Grid], scenario: str | None = None) -> Table:
+def runs(case: Case, result: Result, earlier: Iterable[Grid], scenario: str | None, inputs: str) -> Table:
+    """`inputs` is the case's fingerprint."""
     kept: Counter[tuple[Cell, ...]] = Counter()
     for grid in earlier:  # the input and the last result may share their history
         kept |= Counter(_run(row) for row in grid.rows[1:] if row and isinstance(row[0], dt.date))
@@ -65,7 +66,7 @@ def runs(case: Case, result: Result, earlier: Iterable[Grid], scenario: str | No
         result.method,
         *map(case.setting, ("solver", "time_limit", "gap")),
         "; ".join(filter(None, others)) or None,
-        fingerprint(case),
+        inputs,
         __version__,
     ]
     lines = [Line(cells) for cells in (*sorted(kept.elements(), key=lambda cells: str(cells[0])), this)]

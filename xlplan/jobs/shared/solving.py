@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Sequence
+from functools import cached_property
 from numbers import Real
 from typing import Any
 
@@ -12,18 +13,19 @@ from ...data.findings import Finding, finding, has_errors
 from ...data.schema import METHODS, SETTINGS
 from ...data.sheets import RUNS, is_policy
 from ...data.source import Changes, Source
-from ...errors import XlplanError
+from ...errors import RunFailed, XlplanError
 from ...methods import runner
 from ...methods.task import Attempt, Solvable
 from ...progress import Progress
 from ...reports.findings_sheet import findings_sheet
 from ...reports.render import render
-from ...reports.runs import runs
+from ...reports.runs import fingerprint, runs
 from ...reports.sheet import Report, Table
 from ...result import Result
 from ...scenarios.cases import scenario_case
 from .. import Outcome, Request
 from .marks import marked
+from .recording import Recording
 from .validation import check_case
 
 _LEAST_SOLVING = 0.3  # seconds
@@ -36,6 +38,8 @@ class Solving:
         self.source, self.request, self.job = source, request, job
         options = given_options(request, job)
         runner.warm_up()
+        facts = {"job": job, "scenario": request.scenario, "options": options, "extended": bool(request.extend)}
+        self.recording = Recording(source, facts)
         self.show("Checking the data")
         began = time.time()
         self.case = case = scenario_case(source, job, request.scenario)
@@ -59,7 +63,8 @@ class Solving:
         return round(time.time() - self.request.started, 2)
 
     def show(self, phase: str, cost: float | None = None, bound: float | None = None) -> None:
-        self.request.monitor.show(Progress(phase, self.elapsed(), cost, bound))
+        self.recording.hear(progress := Progress(phase, self.elapsed(), cost, bound))
+        self.request.monitor.show(progress)
 
     def deadline(self, finishing: float | None = None) -> float | None:
         """When the solver must stop, so that `finishing` seconds of audit and reports fit within the limit too."""
@@ -76,12 +81,25 @@ class Solving:
 
         attempt, self.stopped = runner.run(task, show, self.request.monitor.stop_asked)
         if attempt.failure and not attempt.plans:
-            raise XlplanError(attempt.failure)
+            failure = RunFailed(attempt.failure)
+            failure.record = self._record(Result("no_plan", seconds=self.elapsed(), notes=[attempt.failure]))
+            raise failure
         return attempt
 
     def without_plan(self, status: str, reasons: Sequence[Finding] = (), **facts: Any) -> Outcome:
         result = Result(status, findings=[*reasons, *self.findings], seconds=self.elapsed(), **facts)
-        return Outcome(result, marked(self.source, result.findings) if self.request.mark else None, self.case)
+        marks = marked(self.source, result.findings) if self.request.mark else None
+        return Outcome(result, marks, self.case, self._record(result))
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        return fingerprint(self.case)
+
+    def _record(self, result: Result) -> bytes:
+        if not self.request.writes:
+            return b""
+        inputs = None if result.status == "invalid" else self._fingerprint
+        return self.recording.record(result, settings=self.case.settings, fingerprint=inputs, stopped=self.stopped)
 
     def none_found(self, breach: str = "") -> Finding:
         """`breach` is why the audit turned the solver's answer down, if it did."""
@@ -99,7 +117,9 @@ class Solving:
         """The Findings sheet, if there are warnings, and the Runs sheet."""
         source = self.source
         earlier = [grid for grid in source.grids if grid.name in source.own and grid.name.startswith(RUNS)]
-        logs = [runs(self.case, result, [*earlier, *self.request.earlier_runs], self.request.scenario)]
+        logs = [
+            runs(self.case, result, [*earlier, *self.request.earlier_runs], self.request.scenario, self._fingerprint)
+        ]
         if any(found.severity == "warning" for found in result.findings):
             logs.insert(0, findings_sheet(result.findings, source.sheet_names))
         return logs
@@ -109,7 +129,9 @@ class Solving:
         result._reports = lambda: reports
         stale = self.source.own - {report.name for report in reports} - set(keep)
         retire = sorted(name for name in stale if not is_policy(name))
-        return Outcome(result, Changes(marks={}, reports=render(reports), retire=retire), self.case)
+        return Outcome(
+            result, Changes(marks={}, reports=render(reports), retire=retire), self.case, self._record(result)
+        )
 
 
 def given_options(request: Request, job: str) -> dict[str, Any]:

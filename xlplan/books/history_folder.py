@@ -1,0 +1,178 @@
+"""Where a case's runs are kept: a folder with one file for each, which is written once and never changed.
+
+So a kill or a damaged file costs one run at most, and two runs at once need no lock. Nothing in a workbook says where
+the folder is, so one that comes by mail can neither bring old figures along nor direct a run to another place.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import os
+import re
+import shutil
+import time
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+
+from .paths import reachable, resolved
+from .retry import patiently
+from .save import write_under_first_free
+
+ENDING = ".history"
+MOST_RUNS, MOST_BYTES = 100, 100_000_000
+_MOST_LINKS = 1000
+_DRAFT_SECONDS = 3600  # an older draft is what a killed run left
+_RUN = re.compile(r"run-(\d{4,9})\.zip", re.ASCII)
+_RESULT = ".result"  # ends the name of an empty file that claims the workbook of that name beside the folder
+
+
+@dataclass(frozen=True)
+class HistoryFolder:
+    path: Path
+
+    def exists(self) -> bool:
+        return os.path.isdir(self.path)  # noqa: PTH112 - never raises
+
+    def numbers(self) -> list[int]:
+        return sorted({int(found[1]) for file in _listed(self.path) if (found := _RUN.fullmatch(file.name))})
+
+    def file(self, number: int) -> Path:
+        return self.path / f"run-{number:04}.zip"
+
+    def add(self, data: bytes, spared: Collection[int] = ()) -> int:
+        """Returns the run's number. The oldest runs make room, but for those `spared`."""
+        self.path.mkdir(parents=True, exist_ok=True)
+        first = max(self.numbers(), default=0) + 1
+        saved = write_under_first_free(map(self.file, range(first, first + 1000)), data)
+        number = int(saved.stem.removeprefix("run-"))
+        self._trim({number, *spared})
+        return number
+
+    def _trim(self, spared: Collection[int]) -> None:
+        size = 0
+        for age, number in enumerate(reversed(self.numbers())):
+            with contextlib.suppress(OSError):  # another run may be trimming too
+                size += self.file(number).stat().st_size
+                if (age >= MOST_RUNS or size > MOST_BYTES) and number not in spared:
+                    self.file(number).unlink()
+        for draft in filter(_is_draft, _listed(self.path)):
+            with contextlib.suppress(OSError):
+                if time.time() - draft.stat().st_mtime > _DRAFT_SECONDS:
+                    draft.unlink()
+
+    def claim(self, case: Path | None, result: Path | None) -> None:
+        """So that both lead here."""
+        with contextlib.suppress(OSError, RuntimeError):
+            if result and self._is_beside(result):
+                (self.path / (result.name + _RESULT)).write_bytes(b"")
+            elif result:
+                _link("result", result, self.path)
+            if case and not self._is_beside(case):
+                _link("case", case, self.path)
+
+    def _is_beside(self, path: Path) -> bool:
+        return resolved(path.parent) == resolved(self.path.parent)
+
+    def forget(self) -> None:
+        """Files that are not xlplan's stay, and the folder with them."""
+        for file in _listed(self.path):
+            if _RUN.fullmatch(file.name) or file.suffix == _RESULT or _is_draft(file):
+                patiently(file.unlink)
+        with contextlib.suppress(OSError):
+            self.path.rmdir()
+
+    def copy_to(self, other: HistoryFolder) -> None:
+        """The runs that it lacks, under the same numbers."""
+        for number in set(self.numbers()) - set(other.numbers()):
+            with contextlib.suppress(OSError):
+                other.path.mkdir(parents=True, exist_ok=True)
+                write_under_first_free([other.file(number)], self.file(number).read_bytes())
+
+    def move_to(self, other: HistoryFolder) -> None:
+        if self.exists() and not other.exists():
+            with contextlib.suppress(OSError):
+                shutil.move(self.path, other.path)
+
+
+def beside(path: Path) -> HistoryFolder:
+    return HistoryFolder(reachable(path.with_name(path.name + ENDING)))
+
+
+def private(key: str | Path) -> HistoryFolder:
+    """In the user's own folder, for a case whose folder cannot be written, or that has none."""
+    return HistoryFolder(reachable(_private_root() / (_digest(key) + ENDING)))
+
+
+def of_file(path: Path) -> HistoryFolder | None:
+    """The history of a case, or of the case that a result came from."""
+    if own := [folder for folder in (beside(path), private(path)) if folder.exists()]:
+        return max(own, key=lambda folder: folder.numbers()[-1:])  # the private one goes on from a read-only one
+    claims = [folder / (path.name + _RESULT) for folder in _listed(path.parent) if folder.suffix == ENDING]
+    if claim := max(filter(os.path.isfile, claims), key=_changed_at, default=None):
+        return HistoryFolder(claim.parent)
+    return _linked("result", path)
+
+
+def for_run(case: Path, output: Path | None) -> HistoryFolder:
+    """A new history starts in the result's folder: whoever saves elsewhere may want the case's folder left alone."""
+    if found := of_file(case):
+        return found
+    if output is None or resolved(output.parent) == resolved(case.parent):
+        return beside(case)
+    # Cases of one name from several folders may share a folder of results.
+    route = str(resolved(case))
+    with contextlib.suppress(ValueError):  # on another drive
+        route = Path(os.path.relpath(route, resolved(output.parent))).as_posix()
+    return beside(output.with_name(f"{case.name}-{_digest(route)[:6]}"))
+
+
+def last_used(path: Path) -> HistoryFolder | None:
+    """For reading: also where the case's runs went when its results were saved in another folder."""
+    return of_file(path) or _linked("case", path)
+
+
+def _private_root() -> Path:
+    return Path(os.environ.get("XLPLAN_HISTORY") or os.path.expanduser("~/.xlplan/history"))  # noqa: PTH111 - never raises
+
+
+def _digest(key: str | Path) -> str:
+    text = os.path.normcase(resolved(key)) if isinstance(key, Path) else key
+    return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()[:20]
+
+
+def _link_file(kind: str, path: Path) -> Path:
+    return _private_root() / "links" / f"{_digest(path)}.{kind}"
+
+
+def _link(kind: str, path: Path, folder: Path) -> None:
+    file = _link_file(kind, path)
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_bytes(os.fsencode(resolved(folder)))
+    if len(links := _listed(file.parent)) > _MOST_LINKS:
+        for old in sorted(links, key=_changed_at)[: _MOST_LINKS // 10]:
+            old.unlink()
+
+
+def _linked(kind: str, path: Path) -> HistoryFolder | None:
+    with contextlib.suppress(OSError, ValueError):
+        folder = Path(os.fsdecode(_link_file(kind, path).read_bytes()))
+        return HistoryFolder(folder) if folder.suffix == ENDING and folder.is_dir() else None
+    return None
+
+
+def _is_draft(file: Path) -> bool:
+    return file.name.startswith("~$xlplan-")
+
+
+def _changed_at(file: Path) -> int:
+    with contextlib.suppress(OSError):
+        return file.stat().st_mtime_ns
+    return 0
+
+
+def _listed(folder: Path) -> list[Path]:
+    with contextlib.suppress(OSError):
+        return list(folder.iterdir())
+    return []

@@ -1,0 +1,147 @@
+"""A plan in terms of names and period labels, so that it outlasts sorted rows and added periods."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ...network.capacities import Key
+from ...network.network import ARC, LIMIT, RUN, Network, OrderType
+from ...network.plan import Plan
+
+
+class NamedFlow(NamedTuple):
+    origin: str
+    destination: str
+    mode: str
+    cargo: str  # the product or group that the arc's row names
+    period: str  # of departure
+    twin: int  # 0, unless earlier departures agree on all of the above
+    product: str
+    palletization: str
+    quantity: float
+
+
+class NamedBatch(NamedTuple):
+    platform: str
+    period: str
+    mode: str
+    line: str
+    product: str
+    twin: int
+    quantity: float
+
+
+class NamedLevel(NamedTuple):
+    platform: str
+    period: str
+    level: str
+
+
+@dataclass
+class NamedPlan:
+    """The fields are those of `Plan`. Each row is a key, with a label for its period, and then the value."""
+
+    periods: list[str]
+    flows: list[NamedFlow]
+    made: list[NamedBatch]
+    levels: list[NamedLevel]
+    stored: list[Any]
+    direct: list[Any]
+    short: list[Any]
+    reserved: list[Any]
+    own: list[Any] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, network: Network, plan: Plan) -> NamedPlan:
+        label, departures = network.periods, _departures(network)
+        batches = {key: name for name, key in _batches(network).items()}
+        return cls(
+            list(label),
+            [NamedFlow(*departures[at], *what, pallets) for (at, *what), pallets in plan.flows.items() if pallets],  # type: ignore[call-arg]
+            [NamedBatch(*batches[key], pallets) for key, pallets in plan.made.items() if pallets],  # type: ignore[call-arg]
+            [NamedLevel(platform, label[t], level) for (platform, t), level in plan.levels.items()],
+            [(place, product, label[t], kind, held) for (place, product, t, kind), held in plan.stored.items() if held],
+            [(customer, label[t], *kind) for customer, t, kind in plan.direct],
+            [(*key[:4], label[key[4]], pallets) for key, pallets in plan.short.items() if pallets],
+            [(*key[:4], label[key[4]], pallets) for key, pallets in plan.reserved.items() if pallets],
+            list(plan.own.items()),
+        )
+
+    @classmethod
+    def from_json(cls, parts: Mapping[str, Any]) -> NamedPlan:
+        kinds: dict[str, Any] = {"flows": NamedFlow, "made": NamedBatch, "levels": NamedLevel}
+        return cls(**{**parts, **{name: list(map(kind._make, parts[name])) for name, kind in kinds.items()}})
+
+    def on(self, network: Network) -> tuple[Plan, list[NamedFlow | NamedBatch | NamedLevel]]:
+        """The plan, not yet audited, and the decisions left out because this network has no place for them."""
+        plan, at = Plan(own=dict(self.own)), {label: t for t, label in enumerate(network.periods)}
+        departures, batches = {name: index for index, name in enumerate(_departures(network))}, _batches(network)
+        lost: list[NamedFlow | NamedBatch | NamedLevel] = []
+        for flow in self.flows:
+            if (index := departures.get(flow[:6])) is not None and flow.product in network.products:
+                plan.flows[index, flow.product, flow.palletization] = flow.quantity
+            else:
+                lost.append(flow)
+        for batch in self.made:
+            if batch[:6] in batches:
+                plan.made[batches[batch[:6]]] = batch.quantity
+            else:
+                lost.append(batch)
+        for chosen in self.levels:
+            platform, t = network.platforms.get(chosen.platform), at.get(chosen.period)
+            offer = platform.levels[t] if platform and platform.levels and t is not None else []
+            if t is not None and any(level.name == chosen.level for level in offer):
+                plan.levels[chosen.platform, t] = chosen.level
+            else:
+                lost.append(chosen)
+        for place, product, label, kind, held in self.stored:
+            if place in network.platforms and product in network.products and label in at:
+                plan.stored[place, product, at[label], kind] = held
+        for customer, label, *kind in self.direct:
+            if customer in network.customers and label in at:
+                plan.direct.add((customer, at[label], OrderType(*kind)))
+        for rows, amounts in ((self.short, plan.short), (self.reserved, plan.reserved)):
+            for customer, product, palletization, channel, label, pallets in rows:
+                if customer in network.customers and product in network.products and label in at:
+                    amounts[customer, product, palletization, channel, at[label]] = pallets
+        return plan, lost
+
+
+def named_prices(network: Network, prices: Mapping[Key, float]) -> dict[Key, float]:
+    """With names for the keys that go by the order of rows."""
+    names = _numbered_capacities(network) if prices else {}
+    return {names.get(key, key): price for key, price in prices.items()}
+
+
+def numbered_prices(network: Network, prices: Mapping[Key, float]) -> dict[Key, float]:
+    keys = {name: key for key, name in _numbered_capacities(network).items()} if prices else {}
+    return {keys.get(name, name): price for name, price in prices.items()}
+
+
+def _numbered_capacities(network: Network) -> dict[Key, Key]:
+    runs = ((r.platform, r.period, r.mode, r.line.name if r.line else "", *sorted(r.products)) for r in network.runs)
+    limits = ((limit.title, limit.period, limit.end) for limit in network.limits)
+    kinds = {ARC: _departures(network), RUN: _told_apart(runs), LIMIT: _told_apart(limits)}
+    return {(kind, at): (kind, *name) for kind, names in kinds.items() for at, name in enumerate(names)}
+
+
+def _departures(network: Network) -> list[Key]:
+    return _told_apart((a.origin, a.destination, a.mode, a.cargo, network.periods[t]) for a, t in network.departures)
+
+
+def _batches(network: Network) -> dict[Key, tuple[int, str]]:
+    made = [(index, run, product) for index, run in enumerate(network.runs) for product in run.products]
+    names = ((r.platform, network.periods[r.period], r.mode, r.line.name if r.line else "", p) for _, r, p in made)
+    return {name: (index, product) for name, (index, _, product) in zip(_told_apart(names), made, strict=True)}
+
+
+def _told_apart(names: Iterable[Key]) -> list[Key]:
+    seen: Counter[Key] = Counter()
+    distinct = []
+    for name in names:
+        distinct.append((*name, seen[name]))
+        seen[name] += 1
+    return distinct
