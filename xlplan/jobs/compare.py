@@ -16,9 +16,10 @@ from ..network.network import Network
 from ..network.plan import Plan
 from ..reports.book import named
 from ..reports.comparison import Comparison
+from ..reports.comparison_words import against_baseline, compared
 from ..reports.findings_sheet import findings_sheet
 from ..reports.outline import BASE_NAME, Outline
-from ..reports.sheet import Report, Table, Trends
+from ..reports.sheet import Report, Summary, Table, Trends
 from ..result import Result
 from ..scenarios.applying import applied
 from ..scenarios.cases import scenarios_called
@@ -151,6 +152,11 @@ class _Comparing:
         if self.verdict.ledger is None:
             logs = [findings_sheet(result.findings, job.source.sheet_names), job.logs(result)[-1]]
             return [part for report in (*own, *logs) for part in named(report, job.source)]
-        reports = reports_of(job, result, self.attempt, self.verdict, own)
+        first, *reports = reports_of(job, result, self.attempt, self.verdict, own)
+        assert isinstance(first, Summary)
+        words = compared(self.base, outlines, currency)
+        if baseline:
+            words.insert(0, against_baseline(self.base, baseline.outline, currency, not baseline.findings))
+        first = replace(first, decisions=[*filter(None, words), *first.decisions])
         titles = tuple(report.title for report in own)
-        return sorted(reports, key=lambda report: not report.title.startswith(titles))
+        return [first, *sorted(reports, key=lambda report: not report.title.startswith(titles))]

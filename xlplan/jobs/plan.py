@@ -19,6 +19,7 @@ from ..network.capacities import full_capacities
 from ..progress import relative_gap
 from ..reports.book import plan_reports
 from ..reports.bottlenecks import bottlenecks, limit_report
+from ..reports.decisions import Decisions
 from ..reports.emissions import emissions_report
 from ..reports.figures import Figures
 from ..reports.sheet import Report, Summary, Table, Trends
@@ -99,7 +100,8 @@ def reports_of(
         emissions_report(figures),
     )
     extras = [*filter(None, own), *more]
-    first, *others = plan_reports(figures, result, job.source, job.stopped, job.logs(result), extras)
+    decisions = Decisions(figures, full, prices)
+    first, *others = plan_reports(figures, result, job.source, job.stopped, job.logs(result), extras, decisions)
     if case.scenario and isinstance(first, Summary):
         first = replace(first, title=f"{first.title}, scenario {case.scenario}")
     return [first, *others]

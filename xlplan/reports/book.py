@@ -10,6 +10,7 @@ from ..bulk import in_bulk
 from ..data.source import Source
 from ..result import Result
 from . import costs, customers, flat, platforms
+from .decisions import Decisions
 from .figures import Figures
 from .lines import line_utilisation
 from .movements import movements
@@ -17,7 +18,9 @@ from .network_map import network_map
 from .replenishment import replenishment_reports
 from .sales import sales
 from .sheet import Map, Report, Table, Trends
+from .sourcing import sourcing
 from .summary import summary
+from .wording import warnings_in_words
 
 MOST_LINES = 1_048_570  # a sheet's rows, less those above the table
 
@@ -46,10 +49,12 @@ def plan_reports(
     stopped: bool,
     logs: list[Table],
     extras: Sequence[Table | Trends] = (),
+    decisions: Decisions | None = None,
 ) -> list[Report]:
     """Reports with nothing to show are left out."""
     drawn = network_map(figures)
     wanted = [
+        sourcing(figures),
         *(make(figures) for make in _TABLES),
         *replenishment_reports(figures),
         *extras,
@@ -60,7 +65,9 @@ def plan_reports(
     others = [part for report in (*wanted, *logs) if report for part in named(report, source) if _has_content(part)]
     case_name = source.name.rsplit(".", 1)[0] if not source.grids[0].separator else source.name
     first = summary(figures, result, case_name, stopped, others)
-    return [replace(first, name=free_name(first.name, source)), *others]
+    decisions = decisions or Decisions(figures, [], {})
+    words = [*decisions.sentences(), *warnings_in_words(result.findings)]
+    return [replace(first, name=free_name(first.name, source), decisions=words, table=decisions.table()), *others]
 
 
 def _has_content(report: Table | Map | Trends) -> bool:

@@ -7,8 +7,8 @@ from collections import defaultdict
 import numpy as np
 
 from ..magnitudes import rounded
-from .figures import Carried, Figures, summed
-from .sheet import Field, Line, Table
+from .figures import CUSTOMER, PLATFORM, PRODUCTION, TO_CUSTOMERS, TO_PLATFORMS, TRANSPORT, Carried, Figures, summed
+from .sheet import Cell, Field, Line, Table
 
 _PARTS = ("Production", "Platforms", "Transport between platforms", "Delivery", "Stock and shortages")
 _SERVED_BY = ("Distribution platform", "Direct")
@@ -48,14 +48,21 @@ def _cost_to_serve(figures: Figures) -> dict[str, np.ndarray]:
     return costs
 
 
+def _whole_parts(figures: Figures) -> np.ndarray:
+    """The plan's costs in the order of `_PARTS`, whether or not any customer's goods carry them."""
+    areas = {area: {item: sum(values) for item, values in items.items()} for area, items in figures.costs.items()}
+    made, platforms, at_customers = (sum(areas.get(area, {}).values()) for area in (PRODUCTION, PLATFORM, CUSTOMER))
+    moves = (areas.get(TRANSPORT, {}).get(item, 0.0) for item in (TO_PLATFORMS, TO_CUSTOMERS))
+    return np.array([made, platforms, *moves, at_customers], float)
+
+
 def cost_to_serve(figures: Figures) -> Table:
     costs = _cost_to_serve(figures)
     delivered = summed((end, lane.pallets) for (_, end, _), lane in figures.delivery_lanes.items())
-    parts = sum(costs.values(), np.zeros(len(_PARTS)))
-    whole = figures.ledger.total
+    parts, whole = _whole_parts(figures), figures.ledger.total
     used = [at for at, cost in enumerate(parts) if cost > 1e-6 * min(1, whole)]
 
-    def line(name: str, group: str | None, own: np.ndarray, pallets: float, total: float) -> list[str | float | None]:
+    def line(name: str, group: str | None, own: np.ndarray, pallets: float | None, total: float) -> list[Cell]:
         shown = [rounded(float(own[at]), whole) + 0.0 for at in used]
         return [
             name,
@@ -70,12 +77,11 @@ def cost_to_serve(figures: Figures) -> Table:
         Line(line(name, figures.group(name), own, delivered.get(name, 0.0), float(own.sum())))
         for name, own in sorted(costs.items(), key=lambda item: -item[1].sum())
     ]
-    total = figures.ledger.total
-    if (rest := total - float(parts.sum())) > 1e-4 * min(1, total) + 1e-9 * total:
-        blanks = [None] * (figures.grouped + 1 + len(used))
-        lines.append(Line(["Closing stock and idle platforms", *blanks, rest, None], "muted"))
+    rest = parts - sum(costs.values(), np.zeros(len(_PARTS)))
+    if np.abs(rest).max() > 1e-4 * min(1, whole) + 1e-9 * whole:
+        lines.append(Line(line("Closing stock and idle platforms", None, rest, None, float(rest.sum())), "muted"))
     if lines:
-        lines.append(Line(line("Total", None, parts, sum(delivered.values()), total), "total"))
+        lines.append(Line(line("Total", None, parts, sum(delivered.values()), whole), "total"))
     fields = [Field("Customer"), *[Field("Client type")] * figures.grouped]
     fields += [Field(f"Delivered ({figures.unit})", "quantity"), *(Field(_PARTS[at], "money") for at in used)]
     fields += [Field("Cost to serve", "money"), Field("Cost each", "rate")]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from ..data.findings import count
@@ -12,7 +13,9 @@ from ..dispatch.flow_decomposition import Journey, journeys
 from ..result import Result
 from . import dispatch_tables
 from .book import free_name, named
+from .figures import summed
 from .sheet import Cell, Chart, Report, Series, Style, Summary, Table, Trend, Trends
+from .wording import some, warnings_in_words
 
 
 class Comparison(NamedTuple):
@@ -56,7 +59,27 @@ class DispatchReports:
         tone: Literal["good", "caution"] = "good" if self.result.status == "optimal" else "caution"
         words = *self._status(stopped), tone
         contents = [(report.name, report.title) for report in others]
-        return [Summary(free_name("Summary", source), title, *words, self._facts(), self._charts(), contents), *others]
+        first = Summary(free_name("Summary", source), title, *words, self._facts(), self._charts(), contents)
+        first.decisions = [*self._decisions(others[0].name), *warnings_in_words(self.result.findings)]
+        return [first, *others]
+
+    def _decisions(self, drivers_sheet: str) -> Iterator[str]:
+        ledger, instance = self.ledger, self.ledger.instance
+        if not (trips := ledger.trips):
+            yield "No vehicle needs to drive."
+            return
+        kinds = Counter(trip.vehicle.name for trip in trips)
+        fleet = some([f"{number:,} by {name}" for name, number in kinds.most_common()])
+        yield f"Drive {count(len(trips), 'trip')}: {fleet}. {drivers_sheet} has each one's stops and load."
+        day, most = Counter(trip.day for trip in trips).most_common(1)[0]
+        vehicles = count(sum(vehicle.fleet for vehicle in instance.vehicles), "vehicle")
+        yield f"The busiest day is {instance.days[day]}, which takes {most:,} of the {vehicles}."
+        stored = summed((journey.terminal, journey.items) for journey in self.journeys if journey.terminal)
+        if stored:
+            ways = some([f"{count(int(items), 'item')} through {name}" for name, items in stored.items()])
+            yield f"Send {ways}, and any others directly. {self.comparison.words(ledger, self.currency)}"
+        elif instance.terminals:
+            yield "Send everything directly: no terminal is used."
 
     def _money(self, title: str) -> str:
         return f"{title} ({self.currency})" if self.currency else title

@@ -69,6 +69,16 @@ class Figures:
         return self.network.customers[customer].group or ("Other customers" if self.grouped else "All customers")
 
     @cached_property
+    def unserved(self) -> dict[str, float]:
+        """By customer: the demand that is lost, or still outstanding at the end."""
+        last, customers = len(self.periods) - 1, self.network.customers
+        return summed(
+            (name, own.short)
+            for (name, _, period), own in self.ledger.service.items()
+            if own.short and (period == last or customers[name].shortage == "lost")
+        )
+
+    @cached_property
     def platform_costs(self) -> dict[tuple[str, str], Series]:
         """By platform and process."""
         sums = self.by_period(((place, kind), t, cost) for (kind, place, t), cost in self.ledger.charges.items())

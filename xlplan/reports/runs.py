@@ -15,7 +15,7 @@ from ..result import Result
 from ..version import __version__
 from .sheet import Cell, Field, Line, Table
 
-_SOLVING = ("method", "solver", "time_limit", "gap")
+_SOLVING = ("method", "solver", "time_limit", "gap", "reports")
 _FIELDS = [
     Field("Time", "time"),
     Field("Status"),

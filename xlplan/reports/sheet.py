@@ -58,6 +58,7 @@ class Chart:
     series: dict[str, list[float | None]]
     style: Style = "money"
     stacked: bool = False
+    drawn: bool = True  # if not, only its figures are given
 
 
 @dataclass
@@ -70,6 +71,9 @@ class Summary:
     facts: list[tuple[str, Cell, Style]]
     charts: list[Chart]
     contents: list[tuple[str, str]]  # the other sheets, and what each shows
+    decisions: list[str] = field(default_factory=list)  # what to do, in short paragraphs
+    table: Table | None = None  # of the decisions: a name, some words and two figures on each line
+    more: str = ""  # how to get the sheets that were left out
 
 
 Point = tuple[float, float]  # latitude and longitude

@@ -11,6 +11,7 @@ from ..network.audit.revenue import earnings
 from ..network.network import NO_LIMIT
 from ..result import Result
 from .figures import PLATFORM, TO_CUSTOMERS, TO_PLATFORMS, TRANSPORT, Figures, summed
+from .peaks import peaks
 from .sheet import Cell, Chart, Map, Style, Summary, Table, Trends
 
 _MOST_BARS = 12
@@ -100,14 +101,24 @@ def _charts(figures: Figures, areas: dict[str, float]) -> list[Chart]:
         cost_chart("Platform and transport costs", "Area", areas),
         cost_chart("Platform costs by process", "Process", parts(PLATFORM)),
         cost_chart("Transport costs by process", "Process", parts(TRANSPORT)),
-        _utilisation(figures, sent[TO_CUSTOMERS]),
+        _peak_use(figures),
         cost_chart("Platform costs by platform", "Platform", by_platform),
         cost_chart("Transport costs by client type", "Client type", by_type),
         expeditions,
+        _average_use(figures, sent[TO_CUSTOMERS]),
     ]
 
 
-def _utilisation(figures: Figures, delivered: dict[str, float]) -> Chart:
+def _peak_use(figures: Figures) -> Chart:
+    tightest = list(peaks(figures.ledger).items())[:_MOST_BARS]
+    dated = len(figures.periods) > 1
+    labels = [f"{name}: {peak.resource}" + f", {figures.periods[peak.period]}" * dated for name, peak in tightest]
+    shares: list[float | None] = [peak.share for _, peak in tightest]
+    return Chart("Peak utilisation of the tightest resource", "Platform", labels, {"Peak use": shares}, "percent")
+
+
+def _average_use(figures: Figures, delivered: dict[str, float]) -> Chart:
+    """Not drawn, since an average hides the peak. Analysts' XLPLAN_KPI formulas read it."""
     handling = [
         (platform, usage)
         for (platform, _, what), usage in figures.ledger.usage.items()
@@ -116,7 +127,9 @@ def _utilisation(figures: Figures, delivered: dict[str, float]) -> Chart:
     used, room = summed((p, u.used) for p, u in handling), summed((p, u.capacity) for p, u in handling)
     shares = {platform: pallets / sum(delivered.values()) for platform, pallets in delivered.items()}
     everyone = shares | {platform: 0.0 for platform in used if platform not in shares and used[platform]}
-    chart = _ranked("Platform utilisation", "Platform", {"Share of deliveries": everyone}, "percent", True)
+    title = "Platform utilisation (all periods together)"
+    chart = _ranked(title, "Platform", {"Share of deliveries": everyone}, "percent", True)
+    chart.drawn = False
     rates = [used[label] / room[label] if room.get(label) else None for label in chart.labels]
     if any(rates):
         chart.series["Handling capacity used"] = rates

@@ -10,7 +10,7 @@ from ..data.cells import reference
 from ..data.columns import Column
 from ..data.schema import FORMAT_VERSION, SCHEMA, SETTINGS
 from ..jobs.actions import ACTIONS
-from ..reports.render.look import BLUE, HEADER, LINK, NAVY, NOTE, TITLE, Canvas, put, text_width
+from ..reports.render.look import BLUE, HEADER, INPUT_TAB, LINK, NAVY, NOTE, TITLE, Canvas, put, text_width
 from ..reports.sheet import Link
 from .catalogue import Sample, Template
 
@@ -24,6 +24,7 @@ _RULES = (
     "A blank cost is 0, and a blank limit is no limit.",
     "A blank product or period means each of them; a row that names one replaces the blank row there.",
     "Add sheets, columns and formulas of your own as you like. xlplan leaves them alone.",
+    "Yellow tabs are inputs, green tabs answers, and grey tabs detail.",
 )
 
 Rows = list[list[Any]]
@@ -61,7 +62,7 @@ def _steps(job: str) -> list[str]:
 def _book(title: str, about: list[str], steps: list[str], settings: dict[str, Any], sheets: dict[str, Rows]) -> bytes:
     canvas = Canvas()
     _guide(canvas, title, about, steps, ["Settings", *sheets])
-    _settings(canvas, {"format_version": FORMAT_VERSION, **settings})
+    _settings(canvas, {"format_version": FORMAT_VERSION, **settings, "reports": "brief"})
     for name, rows in sheets.items():
         _table(canvas, name, rows, sheets)
     return canvas.close()
@@ -97,6 +98,7 @@ def _guide(canvas: Canvas, title: str, about: list[str], steps: list[str], names
 
 def _settings(canvas: Canvas, settings: dict[str, Any]) -> None:
     sheet = canvas.add_sheet("Settings")
+    sheet.set_tab_color(INPUT_TAB)
     for at, (title, width) in enumerate((("Setting", 26), ("Value", 14), ("Note", 92))):
         put(sheet, 0, at, title, canvas.format(**HEADER))
         sheet.set_column(at, at, width)
@@ -119,6 +121,7 @@ def describe(column: Column) -> str:
 
 def _table(canvas: Canvas, name: str, rows: Rows, sheets: dict[str, Rows]) -> None:
     spec, sheet = SCHEMA[name], canvas.add_sheet(name)
+    sheet.set_tab_color(INPUT_TAB)
     for at, key in enumerate(rows[0]):
         column = spec.by_name.get(key)
         title = column.title if column else key

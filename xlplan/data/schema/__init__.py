@@ -35,6 +35,8 @@ SETTINGS = Sheet("Settings", "Options for the run.", (
     Column("solver", "text", "Any installed solver that PuLP finds.", default="HiGHS"),
     Column("currency", "text", "Shown beside costs in the reports, such as EUR."),
     Column("unit", "text", "What quantities count, shown in the reports.", default="pallets"),
+    Column("reports", "choice", "brief adds only the main sheets; all, or full, adds every report.",
+           choices=("all", "brief", "full"), default="all", jobs=tuple(METHODS), option="--reports"),
     *network.SETTINGS,
     *dispatch.COSTS_AND_STOPS,
     *large.SETTINGS,

@@ -21,6 +21,7 @@ from ...reports.findings_sheet import findings_sheet
 from ...reports.render import render
 from ...reports.runs import fingerprint, runs
 from ...reports.sheet import Report, Table
+from ...reports.tabs import arranged
 from ...result import Result
 from ...scenarios.cases import scenario_case
 from .. import Outcome, Request
@@ -126,7 +127,9 @@ class Solving:
 
     def with_reports(self, result: Result, reports: Sequence[Report], keep: Sequence[str] = ()) -> Outcome:
         """The reports, already named, replace xlplan's earlier sheets, but for a policy and those in `keep`."""
-        result._reports = lambda: reports
+        every = reports
+        result._reports = lambda: every
+        reports = arranged(every, self.case.setting("reports") == "brief", self.source.own, self.job)
         stale = self.source.own - {report.name for report in reports} - set(keep)
         retire = sorted(name for name in stale if not is_policy(name))
         return Outcome(

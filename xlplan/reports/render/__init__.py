@@ -8,8 +8,9 @@ from ...bulk import in_bulk
 from ...data.cells import reference
 from ...data.source import OWNER
 from ..sheet import Map, Report, Summary, Table, Trends
+from ..tabs import is_answer
 from .charts import draw_map, draw_summary
-from .look import NAVY, Canvas
+from .look import ANSWER_TAB, DETAIL_TAB, INPUT_TAB, Canvas
 from .tables import draw_table
 from .trends import draw_trends
 
@@ -19,8 +20,10 @@ def render(reports: Sequence[Report]) -> bytes:
     canvas = Canvas()
     for report in reports:
         sheet = canvas.add_sheet(report.name)
-        if not (isinstance(report, Table) and report.is_input):
-            sheet.set_tab_color(NAVY)
+        if isinstance(report, Table) and report.is_input:
+            sheet.set_tab_color(INPUT_TAB)
+        else:
+            sheet.set_tab_color(ANSWER_TAB if is_answer(report.name) else DETAIL_TAB)
             sheet.hide_gridlines(2)
             canvas.book.define_name(reference(report.name, OWNER), f'="{report.name}"')
         if isinstance(report, Summary):

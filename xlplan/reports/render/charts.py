@@ -6,11 +6,12 @@ import math
 from typing import Any
 
 from .. import network_map as kinds
-from ..sheet import Cell, Chart, Link, Map, Summary
-from .look import BLUE, GREY, HEADER, LINK, NAVY, NOTE, ORANGE, PALE, RULE, TITLE, Canvas, number_format, put
+from ..sheet import Cell, Chart, Map, Summary
+from .decisions import draw_contents, draw_decision_table, draw_decisions
+from .look import BLUE, GREY, HEADER, NAVY, NOTE, ORANGE, PALE, RULE, TITLE, Canvas, number_format, put, text_width
 
 _COLUMNS = (30, 16, 16, 2, 30, 16, 16)  # two halves with a gutter
-_HALF_PIXELS, _ROW_PIXELS = 449, 20
+_HALF_PIXELS, _ROW_PIXELS, _LABEL_LETTERS = 449, 20, 24
 _TONES = {"good": ("#E2F0E6", "#1E5C32"), "caution": ("#FFF0CC", "#7A5200")}
 FONT = {"size": 9, "color": "#333B45"}
 
@@ -37,20 +38,26 @@ def draw_summary(canvas: Canvas, sheet: Any, summary: Summary) -> None:
         sheet.set_row(row, height)
     sheet.set_row(1, 6)
     _draw_facts(canvas, sheet, summary, 5)
-    row = 7 + max(len(summary.facts), math.ceil(len(summary.contents) / 2))
-    pairs = [summary.charts[at : at + 2] for at in range(0, len(summary.charts), 2)]
-    depths = [max(_depth(chart) for chart in pair) for pair in pairs]
+    left_end = draw_contents(canvas, sheet, summary, 7 + len(summary.facts))
+    row = 1 + max(left_end, draw_decisions(canvas, sheet, summary.decisions, 5))
+    if summary.table and summary.table.lines:
+        row = 1 + draw_decision_table(canvas, sheet, summary.table, row)
+    charts = sorted(summary.charts, key=lambda chart: not chart.drawn)
+    pairs = [charts[at : at + 2] for at in range(0, len(charts), 2)]
+    depths = [max(_depth(chart) if chart.drawn else 0 for chart in pair) for pair in pairs]
     data_row = row + sum(depths) + 1
     if pairs:
         put(sheet, data_row, 0, "The figures behind the charts", canvas.format(**TITLE | {"font_size": 12}))
     breaks, on_page, data_row = [data_row], row + 3, data_row + 1
     for pair, depth in zip(pairs, depths, strict=True):
-        if on_page + depth > 66:  # a page break must not cut a chart
+        if depth and on_page + depth > 66:  # a page break must not cut a chart
             breaks, on_page = [row, *breaks], 0
         for half, chart in enumerate(pair):
-            drawn = _draw_chart(canvas, sheet, chart, data_row, 4 * half, depth)
-            drawn.set_size({"width": _HALF_PIXELS - 2, "height": depth * _ROW_PIXELS - 14})
-            sheet.insert_chart(row, 4 * half, drawn, {"description": chart.title, "y_offset": 4})
+            _draw_figures(canvas, sheet, chart, data_row, 4 * half)
+            if chart.drawn:
+                drawn = _draw_chart(canvas, sheet, chart, data_row, 4 * half, depth)
+                drawn.set_size({"width": _HALF_PIXELS - 2, "height": depth * _ROW_PIXELS - 14})
+                sheet.insert_chart(row, 4 * half, drawn, {"description": chart.title, "y_offset": 4})
         row, on_page = row + depth, on_page + depth
         data_row += max(len(chart.labels) for chart in pair) + 3
     sheet.set_h_pagebreaks(sorted(breaks))
@@ -66,12 +73,15 @@ def literal(text: str) -> str:
 def _depth(chart: Chart) -> int:
     """In rows."""
     bars = len(chart.labels) * (1 if chart.stacked else len(chart.series))
-    return max(7, 4 + (len(chart.series) > 1) + chart.stacked + math.ceil(0.85 * bars))  # a legend, and an axis
+    # Labels that would touch are dropped, so each gets room for all its lines.
+    lines = min(3, math.ceil(max(map(text_width, chart.labels)) / _LABEL_LETTERS))
+    rows = max(bars, len(chart.labels) * (0.2 + 0.8 * lines))
+    return max(7, 4 + (len(chart.series) > 1) + chart.stacked + math.ceil(rows))  # a legend, and an axis
 
 
 def _draw_facts(canvas: Canvas, sheet: Any, summary: Summary, top: int) -> None:
     header = canvas.format(**HEADER, align="left", indent=1)
-    for column, title in ((0, "Key figures"), (1, None), (2, None), (4, "Reports"), (5, None), (6, None)):
+    for column, title in ((0, "Key figures"), (1, None), (2, None)):
         put(sheet, top, column, title, header)
     money = [value for _, value, style in summary.facts if style == "money" and isinstance(value, float)]
     for row, (label, value, style) in enumerate(summary.facts, top + 1):
@@ -88,30 +98,28 @@ def _draw_facts(canvas: Canvas, sheet: Any, summary: Summary, top: int) -> None:
             canvas.format(**shared, align="right", num_format=number_format(style, numbers)),
         )
         put(sheet, row, 2, None, canvas.format(**shared))
-    depth = max(len(summary.facts), math.ceil(len(summary.contents) / 2))
-    for at, (name, _) in enumerate(summary.contents):
-        put(
-            sheet,
-            top + 1 + at % depth,
-            4 + at // depth,
-            Link(name, name),
-            canvas.format(**LINK, align="left", indent=1),
-        )
 
 
-def _draw_chart(canvas: Canvas, sheet: Any, chart: Chart, top: int, left: int, depth: int) -> Any:
-    digits = number_format(chart.style, [value for values in chart.series.values() for value in values if value])
+def _digits(chart: Chart) -> str:
+    return number_format(chart.style, [value for values in chart.series.values() for value in values if value])
+
+
+def _draw_figures(canvas: Canvas, sheet: Any, chart: Chart, top: int, left: int) -> None:
     put(sheet, top, left, chart.title, canvas.format(bold=True, font_color=NAVY))
     header = {"bg_color": PALE, "bottom": 1, "bottom_color": RULE, "font_size": 9, "font_color": GREY}
     put(sheet, top + 1, left, chart.category, canvas.format(**header))
-    first, last = top + 2, top + 1 + len(chart.labels)
-    for row, label in enumerate(chart.labels, first):
-        put(sheet, row, left, label)
-    drawn = canvas.book.add_chart({"type": "bar", **({"subtype": "stacked"} if chart.stacked else {})})
+    for row, label in enumerate(chart.labels, top + 2):
+        put(sheet, row, left, label, canvas.format(shrink=True))
     for at, (name, values) in enumerate(chart.series.items(), 1):
         put(sheet, top + 1, left + at, name, canvas.format(**header, align="right", shrink=True))
-        for row, value in enumerate(values, first):
-            put(sheet, row, left + at, value, canvas.format(num_format=digits))
+        for row, value in enumerate(values, top + 2):
+            put(sheet, row, left + at, value, canvas.format(num_format=_digits(chart)))
+
+
+def _draw_chart(canvas: Canvas, sheet: Any, chart: Chart, top: int, left: int, depth: int) -> Any:
+    digits, first, last = _digits(chart), top + 2, top + 1 + len(chart.labels)
+    drawn = canvas.book.add_chart({"type": "bar", **({"subtype": "stacked"} if chart.stacked else {})})
+    for at in range(1, len(chart.series) + 1):
         short = "0%" if chart.style == "percent" else digits
         drawn.add_series(
             {
@@ -124,7 +132,8 @@ def _draw_chart(canvas: Canvas, sheet: Any, chart: Chart, top: int, left: int, d
             }
         )
     drawn.set_title({"name": literal(chart.title), "name_font": {"size": 11, "color": NAVY}})
-    drawn.set_y_axis({"reverse": True, "num_font": FONT, "line": {"color": RULE}, "major_tick_mark": "none"})
+    labels = {"num_font": FONT, "interval_unit": 1}
+    drawn.set_y_axis(labels | {"reverse": True, "line": {"color": RULE}, "major_tick_mark": "none"})
     scale = {
         "num_font": FONT,
         "num_format": "#,##0",
@@ -136,7 +145,7 @@ def _draw_chart(canvas: Canvas, sheet: Any, chart: Chart, top: int, left: int, d
         scale["max"] = 1.3 * max(value or 0 for values in chart.series.values() for value in values)
     gridlines = {"visible": chart.stacked, "line": {"color": PALE}}
     drawn.set_x_axis(scale | {"visible": chart.stacked, "major_gridlines": gridlines})
-    drawn.set_legend({"position": "bottom", "font": FONT} if chart.style != "money" else {"none": True})
+    drawn.set_legend({"position": "bottom", "font": FONT} if chart.stacked or len(chart.series) > 1 else {"none": True})
     drawn.set_chartarea({"border": {"color": RULE}})
     return drawn
 

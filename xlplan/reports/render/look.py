@@ -17,6 +17,7 @@ from .chart_defaults import with_defaults_stated
 from .rows import Body
 
 NAVY, BLUE, ORANGE, GREY, PALE, RULE = "#1F3A5F", "#3F76B5", "#E08A2E", "#6B7480", "#EEF2F7", "#C5CED9"
+INPUT_TAB, ANSWER_TAB, DETAIL_TAB = "#F2C14E", "#2E8B57", "#A3ABB5"
 HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "valign": "vcenter", "text_wrap": True}
 TITLE = {"bold": True, "font_size": 15, "font_color": NAVY}
 NOTE = {"font_color": GREY}

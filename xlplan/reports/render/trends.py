@@ -8,10 +8,11 @@ from typing import Any
 
 from ..sheet import Trend, Trends
 from .charts import FONT, literal
-from .look import BLUE, GREY, HEADER, NAVY, NOTE, ORANGE, PALE, RULE, TITLE, Canvas, number_format, put
+from .look import BLUE, GREY, HEADER, NAVY, NOTE, ORANGE, PALE, RULE, TITLE, Canvas, number_format, put, text_width
 
 _COLOURS = (BLUE, ORANGE, "#2E8B57", "#8E5BA6", "#C0392B", NAVY, "#C9A227", "#17A2B8", "#8C6239", GREY)
 _ROWS, _TO_A_PAGE, _COLUMNS, _PIXELS = 17, 3, 8, 860
+_MOST_PERIODS, _LETTERS = 53, 110  # along the axis
 
 
 def draw_trends(canvas: Canvas, sheet: Any, trends: Trends) -> None:
@@ -69,8 +70,12 @@ def _chart(canvas: Canvas, sheet: Any, trend: Trend, header: int) -> Any:
     if columns and lines:
         chart.combine(lines)
     chart.set_title({"name": literal(trend.title), "name_font": {"size": 11, "color": NAVY}})
-    every = math.ceil(len(trend.labels) / 26)
-    chart.set_x_axis({"num_font": FONT, "line": {"color": RULE}, "interval_unit": every, "label_position": "low"})
+    # A reader can fill in skipped periods, but not skipped names. Labels too wide to stand side by side are turned.
+    every = math.ceil(len(trend.labels) / _MOST_PERIODS) if trend.category in ("Period", "Day") else 1
+    labels = trend.labels[::every]
+    widest = max((text_width(word) for label in labels for word in label.split()), default=0)
+    font = FONT | ({"rotation": -45 if len(labels) <= 30 else -90} if len(labels) * (widest + 1) > _LETTERS else {})
+    chart.set_x_axis({"num_font": font, "line": {"color": RULE}, "interval_unit": every, "label_position": "low"})
     grid = {"visible": True, "line": {"color": PALE}}
     floor = {"min": 0} if all((value or 0) >= 0 for series in trend.series for value in series.values) else {}
     scale = {"num_font": FONT, "num_format": _digits(trend), "line": {"none": True}, "major_gridlines": grid}

@@ -1,0 +1,48 @@
+"""Which sheets are answers and which are detail: their order, and those that brief reports leave out."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from ..data.findings import count
+from .sheet import Report, Summary
+
+# A sheet that is not listed here is an answer, so brief reports never lose one by oversight.
+_OF_THE_PLAN = (
+    *("Total Costs", "Platform Costs", "Transport by Type", "Transport by Client", "Movements", "Activity Levels"),
+    *("Line Utilisation", "Stock Report", "Sales", "Cost to Serve", "Order Routing", "Shortages", "Overruns"),
+    *("Shipment Calendar", "Stock Chart", "Bottlenecks", "Limit Report", "Emissions", "Production Plan"),
+)
+_OF_A_COMPARISON = (
+    *("Scenario Charts", "Scenario Costs", "Level Changes", "Flow Changes", "Savings by Period", "Savings Charts"),
+    "Baseline Overruns",
+)
+_RECORDS = ("Inputs Read", "Runs")
+
+
+def _among(sheet: str, names: Sequence[str]) -> bool:
+    """Whatever was added to make the name free, or to number a long table's parts."""
+    return sheet.partition(" (xlplan")[0].rstrip(" 0123456789") in names
+
+
+def is_detail(sheet: str) -> bool:
+    return _among(sheet, (*_OF_THE_PLAN, *_OF_A_COMPARISON))
+
+
+def is_answer(sheet: str) -> bool:
+    return not (is_detail(sheet) or _among(sheet, _RECORDS))
+
+
+def arranged(reports: Sequence[Report], brief: bool, present: Collection[str], job: str) -> list[Report]:
+    """Answers, then detail, then records. Detail that is `present` stays up to date, as formulas may point at it."""
+    if not any(isinstance(report, Summary) for report in reports):
+        return list(reports)
+    shown = [report for report in reports if not (brief and is_detail(report.name)) or report.name in present]
+    shown.sort(key=lambda report: (not is_answer(report.name), not is_detail(report.name)))
+    more = ""
+    if left_out := len(reports) - len(shown):
+        way = "click All Reports, or run xlplan report" if job == "plan" else "set Reports to all, and run again"
+        more = f"For {count(left_out, 'more sheet')} of detail, {way}."
+    contents = [(report.name, report.title) for report in shown if not isinstance(report, Summary)]
+    return [replace(one, contents=contents, more=more) if isinstance(one, Summary) else one for one in shown]
