@@ -15,9 +15,9 @@ from xlplan.reports import book as report_book
 
 
 class Planned:
-    def __init__(self, case, folder):
+    def __init__(self, case, folder, **settings):
         self.path = folder / "plan.xlsx"
-        self.result = xlplan.plan(case, output=self.path)
+        self.result = xlplan.run("plan", case, output=self.path, **settings)
         self.book = openpyxl.load_workbook(self.path) if self.result.output else None
 
     def table(self, name):
@@ -34,14 +34,15 @@ class Planned:
 
 @pytest.fixture(scope="module")
 def beverage(tmp_path_factory):
-    return Planned(ROOT / "workbooks/beverage.xlsx", tmp_path_factory.mktemp("beverage"))
+    return Planned(ROOT / "workbooks/beverage.xlsx", tmp_path_factory.mktemp("beverage"), reports="all")
 
 
 def test_a_full_case_has_every_report_and_seven_charts(beverage):
     assert beverage.reports == [
-        *("Summary", "Total Costs", "Platform Costs", "Transport by Type", "Transport by Client", "Movements"),
+        *("Summary", "Sourcing", "Map", "Flows"),
+        *("Total Costs", "Platform Costs", "Transport by Type", "Transport by Client", "Movements"),
         *("Activity Levels", "Stock Report", "Cost to Serve", "Order Routing", "Overruns", "Shipment Calendar"),
-        *("Stock Chart", "Bottlenecks", "Map", "Flows", "Production Plan", "Runs"),
+        *("Stock Chart", "Bottlenecks", "Production Plan", "Runs"),
     ]
     assert (len(beverage.book["Summary"]._charts), len(beverage.book["Map"]._charts)) == (7, 1)
     assert beverage.book.active.title == "Summary"

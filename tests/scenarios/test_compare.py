@@ -41,7 +41,7 @@ def book(*rows, **tables):
 
 def test_every_scenario_stands_beside_the_base_and_an_impossible_one_is_explained():
     ran = Ran("compare", book(*ROWS), writes=True)
-    assert (ran.status, ran.total, next(iter(ran.reports))) == ("optimal", 21, "Comparison")
+    assert (ran.status, ran.total, next(iter(ran.reports))) == ("optimal", 21, "Summary")
     assert ran.rows("Comparison", "Scenario", "Status", "Total cost", "Difference", "CO2 (kg)", "CO2 difference") == [
         ("Base", "optimal", 21, None, 60, None),
         ("Close", "optimal", 50, 29, 100, 40),
@@ -142,7 +142,7 @@ def test_the_example_from_the_command_line(tmp_path, capsys):
     case = str(tmp_path / "case.xlsx")
     assert main(["new", case, "--example", "what-if"]) == 0
     capsys.readouterr()
-    assert main(["compare", case, "--json", "--in-place"]) == 0
+    assert main(["compare", case, "--json", "--in-place", "--reports", "all"]) == 0
     result = json.loads(capsys.readouterr().out)
     assert result["findings"] == [] and {one["status"] for one in result["scenarios"]} == {"optimal"}
     assert result["baseline"]["saving"] == pytest.approx(sum(result["baseline"]["savings"].values()))
