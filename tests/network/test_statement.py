@@ -7,6 +7,7 @@ import highspy
 import pulp
 import pytest
 
+from tests.design_cases import design_case
 from tests.random_cases import as_sheets, random_case
 from tests.replenishment.cases import PATHS, network_of, planned, random_network
 from tests.support import ROOT, findings_of, sheets
@@ -28,6 +29,7 @@ def networks():
     for case in map(random_case, range(150)):
         if case["Arcs"]:
             yield replace(network_of(as_sheets(case)), limits=[Limit("fill_rate", None, 0.5, 1, None, None)])
+    yield from (network_of(as_sheets(design_case(seed))) for seed in range(40))
     yield from (random_network(seed, (*PATHS, "trucks", "batches")) for seed in range(30))
 
 

@@ -64,7 +64,7 @@ def outranked_names(case: Case) -> Iterator[Finding]:
         if not any(any(table[scope]) for scope in scopes):
             continue
         own: dict[Hashable, list[Row]] = defaultdict(list)
-        made = []
+        made: list[Row] = []
         for row, maker in zip(table, table.makers, strict=True):
             by_name = all(row[column] == typed[column][maker] for column in places)
             (own[tuple(row[column] for column in owner)] if by_name else made).append(row)

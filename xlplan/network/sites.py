@@ -36,7 +36,7 @@ def with_site_columns(platform: Platform, row: Row, period_count: int) -> Platfo
         offers = [own or offer for own, offer in zip(active, offers, strict=True)]
     elif status == "optional" and not any(inactive):
         offers = [[*offer, closed] for offer in offers]
-    return replace(platform, levels=offers, min_run=math.inf if min_run == "all" else min_run)
+    return replace(platform, levels=offers, min_run=math.inf if min_run == "all" else float(min_run))
 
 
 def _plain(name: str, active: bool, row: Row) -> Level:

@@ -118,8 +118,8 @@ def limit_report(figures: Figures) -> Table:
         state = "Nothing shipped" if idle else "Room to spare" if room else "Just met"
         cells: list[Cell] = [limit.title, _period(figures, limit.period), _limit_unit(figures, limit)]
         cells += [bounds.get("minimum"), bounds.get("maximum"), None if idle else value, state]
-        plain = "quantity" if limit.measure in (net.OPEN, net.DISTANCE, *net.QUANTITIES) else "money"
-        lines.append(Line(cells, style="percent" if limit.is_share else plain))
+        counts = limit.measure in (net.OPEN, net.DISTANCE, *net.QUANTITIES)
+        lines.append(Line(cells, style="percent" if limit.is_share else "quantity" if counts else "money"))
     fields = [Field("Limit"), Field("Period"), Field("Counted in")]
     fields += [*(Field(title, "money") for title in ("Minimum", "Maximum", "Plan")), Field("State")]
     note = "The plan keeps every limit. Bottlenecks says what easing one that is just met would save."

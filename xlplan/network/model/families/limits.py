@@ -93,7 +93,7 @@ def _measured(model: Model, limit: Limit) -> _Terms:
         return batches.columns, weights, batches.periods
     if limit.measure == net.STORED:
         counted = origins[stocks.places] & (stocks.places < a.platform_count) & products[stocks.products]
-        return stocks.columns, 1.0 * counted, stocks.periods
+        return stocks.columns, counted.astype(float), stocks.periods
     if limit.measure in (CO2, *net.SHIPPED):
         by_arc = 1.0 * counted_departures(a, limit)
         if limit.measure == CO2:
