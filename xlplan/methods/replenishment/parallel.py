@@ -20,8 +20,8 @@ Search = Callable[[Task, Tell], Iterator[int]]
 
 
 class _PartSearch:
-    def __init__(self, task: Task, part: Part, search: Search) -> None:
-        self.part, self.task = part, replace(task, network=part.network, cores=1)
+    def __init__(self, task: Task, part: Part, search: Search, cores: int) -> None:
+        self.part, self.task = part, replace(task, network=part.network, cores=cores)
         self.best: tuple[float, Plan | None] = math.inf, None
         self.bound, self.status = 0.0, "stopped"
         self.next: int | None = QUICK  # None once it has ended
@@ -39,7 +39,8 @@ class _PartSearch:
 
 def search_in_parallel(task: Task, tell: Tell, parts: list[Part], search: Search) -> str:
     """Returns the status. The part with the widest gap goes first, and long steps share the time that is left."""
-    jobs, running = [_PartSearch(task, part, search) for part in parts], dict[Future[int | None], _PartSearch]()
+    jobs = [_PartSearch(task, part, search, max(1, task.cores // len(parts))) for part in parts]
+    running = dict[Future[int | None], _PartSearch]()
     totals, cores = _Totals(jobs, tell), max(1, min(task.cores, len(parts)))
     with ThreadPoolExecutor(cores) as pool:
         while True:
