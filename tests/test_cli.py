@@ -40,6 +40,7 @@ def test_the_json_summary(run):
     shutil.copytree(CASES / "two-stores", "two-stores")
     summary = run("plan", "two-stores", "--gap", "0")
     assert summary.pop("seconds") > 0
+    assert summary.pop("inputs_read")["sheets_not_read"] == []
     assert summary == {
         "status": "optimal",
         "total_cost": 700,

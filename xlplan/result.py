@@ -37,6 +37,7 @@ class Result:
     fixes: list[dict[str, Any]] = field(default_factory=list)  # applied: sheet, cell, old and new
     notes: list[str] = field(default_factory=list)  # what else the user should be told
     details: dict[str, Any] = field(default_factory=dict)  # a job's own further figures
+    inputs_read: dict[str, Any] | None = field(default=None, repr=False, compare=False)  # see `data.account`
     _ledger: Ledger | None = field(default=None, repr=False, compare=False)
     _reports: Callable[[], Sequence[Any]] | None = field(default=None, repr=False, compare=False)
 

@@ -42,7 +42,7 @@ def test_a_full_case_has_every_report_and_seven_charts(beverage):
         *("Summary", "Sourcing", "Map", "Flows"),
         *("Total Costs", "Platform Costs", "Transport by Type", "Transport by Client", "Movements"),
         *("Activity Levels", "Stock Report", "Cost to Serve", "Order Routing", "Overruns", "Shipment Calendar"),
-        *("Stock Chart", "Bottlenecks", "Production Plan", "Runs"),
+        *("Stock Chart", "Bottlenecks", "Production Plan", "Inputs Read", "Runs"),
     ]
     assert (len(beverage.book["Summary"]._charts), len(beverage.book["Map"]._charts)) == (7, 1)
     assert beverage.book.active.title == "Summary"

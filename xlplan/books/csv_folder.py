@@ -13,6 +13,7 @@ from typing import cast
 from ..bulk import in_bulk
 from ..data.cells import Edit, Grid, Value, show
 from ..data.findings import listing
+from ..data.mapping import mapped_sheets
 from ..data.names import header_key
 from ..data.schema import SHEETS, sheet_called
 from ..data.sheets import sheets_to_read
@@ -78,6 +79,13 @@ def guarded(text: str) -> str:
     return "'" + text if _LIKE_A_FORMULA.match(text) else text
 
 
+def new_file(grid: Grid, separator: str) -> bytes:
+    """Of a sheet of texts."""
+    out = io.StringIO()
+    csv.writer(out, delimiter=separator).writerows([guarded(show(cell)) for cell in row] for row in grid.rows)
+    return out.getvalue().encode("utf-8-sig")
+
+
 def listed(folder: Path) -> list[Path]:
     """Without hidden files, and those that mark a workbook as open."""
     try:
@@ -108,7 +116,14 @@ def read_folder(folder: Path, every: bool = False) -> tuple[Source, list[CsvFile
         if name in names:
             raise XlplanError(f"{names[name].name} and {path.name} both count as {name}. Move one away.")
         names[name] = path
-    raw = {name: formats.read_bytes(names[name]) for name in (names if every else sheets_to_read(list(names), ()))}
+    wanted = list(names) if every else sheets_to_read(list(names), ())
+    source, files = _read_files(folder, names, wanted)
+    more = mapped_sheets(source.grids, names)
+    return _read_files(folder, names, wanted + more) if more else (source, files)
+
+
+def _read_files(folder: Path, names: dict[str, Path], wanted: list[str]) -> tuple[Source, list[CsvFile]]:
+    raw = {name: formats.read_bytes(names[name]) for name in wanted}
     encodings = {name: _unicode_encoding(names[name], data) for name, data in raw.items()}
     legacy = {names[name].name: data for name, data in raw.items() if not encodings[name]}
     texts = {name: _decode(names[name], raw[name], known) for name, known in encodings.items() if known}
@@ -224,12 +239,12 @@ def _unguarded(cell: str) -> str:
 
 
 def likeliest_separator(lines: list[str]) -> str:
-    """The one that splits some line into the most column names."""
+    """The one that splits some line into the most column names or, with none, that splits the most lines."""
 
     def score(separator: str) -> tuple[int, int]:
         split = [line.split(separator) for line in lines]
         names = [sum(header_key(cell.strip('" \r\n')) in _HEADERS for cell in cells[:99]) for cells in split]
         best = max(range(len(split)), key=names.__getitem__)
-        return names[best], len(split[best])
+        return names[best], len(split[best]) if names[best] else sum(len(cells) > 1 for cells in split)
 
     return max(",;\t|", key=score) if lines else ","

@@ -12,6 +12,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
 from ..bulk import in_bulk
 from ..data.cells import Grid, Value
+from ..data.mapping import mapped_sheets
 from ..data.sheets import sheets_to_read
 from ..data.source import Source
 from ..errors import XlplanError
@@ -45,6 +46,9 @@ def _read(path: Path, data: bytes, only: str, every: bool) -> Source:
         placeholders = _stores_placeholders(zipfile.ZipFile(io.BytesIO(data)))
         scans = {name: scan_xlsx(name, package.read(parts[name]), placeholders) for name in wanted}
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        grids = [_grid(book, name, scans[name]) for name in wanted]
+        for name in mapped_sheets(grids, (name for name in parts if name not in own)):
+            grids.append(_grid(book, name, scan_xlsx(name, package.read(parts[name]), placeholders)))
     else:
         # These formats are copied into the result as values, so every sheet is needed.
         own = frozenset()
@@ -52,7 +56,8 @@ def _read(path: Path, data: bytes, only: str, every: bool) -> Source:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = wanted = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         scans = scans or scan_xls(data, wanted)
-    return Source(path.name, [_grid(book, name, scans[name]) for name in wanted], names, own)
+        grids = [_grid(book, name, scans[name]) for name in wanted]
+    return Source(path.name, grids, names, own)
 
 
 def _scan_packed(suffix: str, data: bytes) -> dict[str, Scan]:

@@ -24,6 +24,7 @@ _TABLE_RULES = (
     options.installed_solver,
     options.legacy_encodings,
     hints.unit_slips,
+    hints.stray_periods,
     groups.hidden_groups,
 )
 _PLAN_RULES = (

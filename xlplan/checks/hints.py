@@ -9,6 +9,7 @@ from statistics import median
 
 from ..data.columns import Column
 from ..data.findings import Finding, amount, finding
+from ..data.numbers import read_number
 from ..data.tables import Case, Row, Table, fix_cells
 from ..network.build import KM_RATES
 from .context import CheckContext
@@ -18,6 +19,24 @@ _CHARGES = ("unit_cost", "ton_cost", "truck_cost", "fixed_cost", "curve", *KM_RA
 _HEAVIEST = {"pallet_weight": 10, "tonnage": 400}
 _FEWEST = 3
 _FAR, _APART = 25, 10  # an outlier is this many times its peers' median, and this many times the nearest
+
+
+def stray_periods(case: Case) -> Iterator[Finding]:
+    """Any cell under Period makes a period, a figure jotted down there too."""
+    rows = list(case["Periods"])
+    figures = [row for row in rows if read_number(row["period"])]
+    if figures and 2 * len(figures) <= len(rows):
+        used = {
+            label
+            for name, table in case.as_read.tables.items()
+            if name != "Periods"
+            for label in table.values.get("period", ())
+        }
+        if strays := [row for row in figures if row["period"] not in used and row is not rows[0]]:
+            message = f"{strays[0]['period']} is planned as a period, but is unlike the others and no row names it."
+            yield finding(
+                "stray-period", [row.spot("period") for row in strays], message, "If it is not one, delete it."
+            )
 
 
 def free_arcs(case: Case) -> Iterator[Finding]:

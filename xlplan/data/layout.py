@@ -40,7 +40,7 @@ class Layout:
         table.grid = _filled(grid, table.anchors)
         self._headers = headers = Headers(table, calendar)
         self.findings += headers.findings
-        self.later = headers.later
+        self.later, table.measure = headers.later, headers.measure
         self.usable = not any(found.code == "missing-column" for found in headers.findings)
         if not self.usable:
             return

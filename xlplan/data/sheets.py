@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from .cells import Grid, Rename
 from .findings import Finding, Fix, Spot, finding, listing
 from .headers import find_header, looks_like
+from .mapping import apply_mapping, is_mapping, may_be_mapping
 from .names import nearest
 from .schema import SCHEMA, SHEETS, sheet_called
 from .schema.usual import usual_sheet
@@ -15,6 +16,7 @@ from .versions import format_of
 
 # Own sheets that later runs read back. A suffix is added when the analyst has taken the plain name.
 RUNS, FINDINGS, LOADS, POLICY, ACTIVITY_LEVELS = "Runs", "Findings", "Loads", "Policy", "Activity Levels"
+INPUTS_READ = "Inputs Read"
 
 
 def is_policy(name: str) -> bool:
@@ -35,6 +37,8 @@ def _read_back(name: str) -> bool:
 
 
 def _maybe_input(name: str, absent: list[str]) -> bool:
+    if may_be_mapping(name):
+        return True
     return sheet_called(name) is not None or usual_sheet(name) in absent or nearest(name, absent) is not None
 
 
@@ -61,14 +65,16 @@ def _by_usual_names(grids: dict[str, Grid], others: list[Grid]) -> Iterator[Find
 
 def input_grids(source: Source) -> tuple[dict[str, Grid], list[Finding]]:
     """The grid of each input sheet. A misspelt one is read too, so that one pass finds everything."""
-    grids: dict[str, Grid] = {}
-    findings = []
+    grids, findings = apply_mapping(source)
+    mapped = {*grids, *(grid.name for grid in grids.values())}
     others = []
     made = [grid for grid in source.grids if grid.name in source.own and is_policy(grid.name)]
     if made and made[0].at(0, 0) != RETIRED:
         grids[POLICY] = made[0]
     for grid in source.grids:
         spec = sheet_called(grid.name)
+        if grid.name in mapped or (spec and spec.name in mapped) or is_mapping(grid):
+            continue
         # Policy is a name that an analyst may well use for something else.
         if grid.name in source.own or (spec is SCHEMA[POLICY] and (POLICY in grids or not looks_like(grid, spec))):
             continue

@@ -47,6 +47,7 @@ class Changes:
     # Those of the reports' sheets that are input for later jobs. They become the analyst's, and replace any sheet
     # of that name, so the job must first rename one that holds the analyst's work.
     inputs: frozenset[str] = frozenset()
+    drafts: list[Grid] = field(default_factory=list)  # new input sheets as cells, for a CSV folder
     new_book: bytes | None = None  # a workbook of its own, to be saved or opened beside the case
 
     @property

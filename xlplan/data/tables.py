@@ -38,6 +38,7 @@ class Table:
     typed: dict[Position, Value] = field(default_factory=dict)  # what converted cells held, in their own unit
     spread_over: str = "period"  # the column that the headers of `spread` fill
     moved: dict[tuple[str, int], int] = field(default_factory=dict)  # column, grid row -> grid column that gave it
+    measure: int | None = None  # the grid column that says what the cells under the periods are
     borrowed: bool = False  # its rows stand on another table's sheet
 
     @property

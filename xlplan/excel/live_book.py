@@ -13,6 +13,7 @@ from typing import Any
 from ..books import limits
 from ..bulk import in_bulk
 from ..data.cells import Grid, Value
+from ..data.mapping import mapped_sheets
 from ..data.sheets import sheets_to_read
 from ..data.source import Changes, Source
 from ..errors import XlplanError
@@ -76,7 +77,10 @@ class LiveBook:
         except KeyError as error:  # which on Windows is also what xlwings makes of a busy Excel
             raise ConnectionError(name) from error
         with in_bulk():
-            return Source(name, [self._grid(app, sheets[sheet], sheet) for sheet in wanted], list(kinds), own)
+            grids = [self._grid(app, sheets[sheet], sheet) for sheet in wanted]
+            more = mapped_sheets(grids, (sheet for sheet, kind in kinds.items() if kind not in ("own", "other")))
+            grids += [self._grid(app, sheets[sheet], sheet) for sheet in more]
+            return Source(name, grids, list(kinds), own)
 
     def _grid(self, app: Any, sheet: Any, name: str) -> Grid:
         height, width = map(int, self._excel.ask_in(app, "extent", name).split("/"))

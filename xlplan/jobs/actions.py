@@ -27,7 +27,12 @@ class Action:
 
     def run(self, source: Source, request: Request) -> Outcome:
         assert self.job, "a front end runs this action itself"
-        return self.job(source, request)
+        outcome = self.job(source, request)
+        if outcome.case and outcome.case.source and outcome.result.inputs_read is None:
+            from ..data.account import inputs_read
+
+            outcome.result.inputs_read = inputs_read(outcome.case, outcome.result.findings)
+        return outcome
 
 
 # Each job is imported on use, so that start-up stays quick.

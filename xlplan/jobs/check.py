@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import time
 
-from ..data.findings import has_errors
+from ..data.account import inputs_read
+from ..data.findings import condense, has_errors
 from ..data.parse import parse
 from ..data.source import Source
 from ..result import Result
 from . import Outcome, Request
+from .shared.drafting import drafted, offer
 from .shared.marks import marked
 from .shared.validation import check_case
 
@@ -16,6 +18,9 @@ from .shared.validation import check_case
 def check(source: Source, request: Request) -> Outcome:
     case = parse(source)
     findings, _ = check_case(case, case.job)
+    if draft := drafted(case):
+        findings = condense([*findings, *offer(draft, request.mark)])
     result = Result("invalid" if has_errors(findings) else "ok", findings=findings)
+    result.inputs_read = inputs_read(case, findings)
     result.seconds = round(time.time() - request.started, 2)
-    return Outcome(result, marked(source, findings) if request.mark else None, case)
+    return Outcome(result, marked(source, result, case, draft) if request.mark else None, case)

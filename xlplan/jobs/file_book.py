@@ -11,7 +11,7 @@ from itertools import count
 from pathlib import Path
 
 from ..books import formats, history_folder
-from ..books.csv_folder import CsvFile, read_folder
+from ..books.csv_folder import CsvFile, new_file, read_folder
 from ..books.ooxml import COMMENT, apply_changes
 from ..books.ooxml.worksheet import MAX_ROWS
 from ..books.paths import LONGEST, reachable, resolved, too_long_for_excel
@@ -182,6 +182,9 @@ class FileBook:
                         write_atomically(path, file.edited(edits))
                     if file.grid.name in new_names:
                         patiently(path.rename, path.with_stem(new_names[file.grid.name]))
+                for grid in changes.drafts:
+                    data = new_file(grid, self._files[0].grid.separator)
+                    write_atomically(folder / f"{grid.name.lower()}.csv", data)
                 if not in_place:
                     with contextlib.suppress(FileNotFoundError):
                         output.rmdir()

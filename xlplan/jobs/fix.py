@@ -10,8 +10,10 @@ from ..data.findings import Finding, Fix
 from ..data.sheets import FINDINGS
 from ..data.source import Changes, Source
 from ..reports.findings_sheet import decisions, recorded_edits, ticket
+from ..reports.render import render
 from . import Outcome, Request
 from .check import check
+from .shared.drafting import drafted, mapping_sheet
 
 
 def fix(source: Source, request: Request) -> Outcome:
@@ -39,8 +41,20 @@ def fix(source: Source, request: Request) -> Outcome:
     ]
     after.result.notes = notes + ([] if after.result.fixes else ["There was no certain or accepted fix to apply."])
     if after.changes:
-        changes.marks, changes.reports = after.changes.marks, after.changes.reports
-    return Outcome(after.result, changes if after.result.fixes or request.mark else None, before.case)
+        changes.marks, changes.reports, changes.inputs = (
+            after.changes.marks,
+            after.changes.reports,
+            after.changes.inputs,
+        )
+    elif after.case and (draft := drafted(after.case)):
+        changes.reports, changes.inputs, changes.drafts = (
+            render([mapping_sheet(draft)]),
+            frozenset([draft.name]),
+            [draft],
+        )
+        after.result.findings = [found for found in after.result.findings if found.code != "mapping-draft"]
+        after.result.notes.append(f"A draft {draft.name} is added. Check each row, and set its Accept to yes.")
+    return Outcome(after.result, changes if after.result.fixes or changes.reports else None, before.case)
 
 
 def _plain(value: Value) -> None | float | str:

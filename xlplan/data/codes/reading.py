@@ -25,11 +25,20 @@ SHEETS = {
     "unit-converted": Code("note", "A column is converted from the unit in its header or units row.", "Nothing."),
     "usual-name": Code("note", "A sheet or column is read under a name that other systems give it.",
                        "Nothing, or rename it if it is your own."),
+    "mapped": Code("note", "A sheet is read as the Mapping sheet says.", "Nothing."),
+    "mapping-draft": Code("note", "Sheets or columns are missing, and others look as if they hold the data.",
+                          "Have a Mapping sheet drafted, and accept it."),
+    "mapping-not-accepted": Code("warning", "Rows of the Mapping sheet are not accepted, so they have no effect.",
+                                 "Set Accept to yes, or delete them."),
+    "bad-mapping": Code("error", "An accepted row of the Mapping sheet names a sheet, column or unit that does not "
+                        "exist, or contradicts another row.", "Correct the row."),
     "extra-column": Code("note", "A column is the analyst's own and is not read.", "Nothing."),
     "unnamed-column": Code("warning", "Values stand under an empty header. An error in a CSV file whose "
                            "rows are longer than its header.",
                            "Name the column, or quote the values that hold the separator."),
     "skipped-row": Code("note", "A totals, units or remark row is not read as data.", "Nothing."),
+    "stray-period": Code("warning", "A figure stands among named periods, and nothing refers to it.",
+                         "Delete it if it is not a period."),
     "matrix-edge": Code("error", "A matrix has a Supply column or a Demand row, which is not read. A warning if "
                         "other sheets give such figures.", "Move them to Platforms or Customers."),
     "shared-name": Code("warning", "A name could mean the platform or the customer that has it.",

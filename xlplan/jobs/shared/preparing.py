@@ -48,7 +48,7 @@ def result_of(status: str, request: Request, findings: list[Finding], **facts: A
 
 def refusal(source: Source, request: Request, case: Case, findings: list[Finding]) -> Outcome:
     result = result_of("invalid", request, findings)
-    return Outcome(result, marked(source, result.findings) if request.mark else None, case)
+    return Outcome(result, marked(source, result, case) if request.mark else None, case)
 
 
 def with_sheets(source: Source, findings: list[Finding], tables: Sequence[Table]) -> Changes:

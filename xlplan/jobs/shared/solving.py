@@ -9,6 +9,7 @@ from functools import cached_property
 from numbers import Real
 from typing import Any
 
+from ...data.account import inputs_read
 from ...data.findings import Finding, finding, has_errors
 from ...data.schema import METHODS, SETTINGS
 from ...data.sheets import RUNS, is_policy
@@ -18,6 +19,7 @@ from ...methods import runner
 from ...methods.task import Attempt, Solvable
 from ...progress import Progress
 from ...reports.findings_sheet import findings_sheet
+from ...reports.inputs_read import inputs_read_sheet, telling_of_unread
 from ...reports.render import render
 from ...reports.runs import fingerprint, runs
 from ...reports.sheet import Report, Table
@@ -89,7 +91,7 @@ class Solving:
 
     def without_plan(self, status: str, reasons: Sequence[Finding] = (), **facts: Any) -> Outcome:
         result = Result(status, findings=[*reasons, *self.findings], seconds=self.elapsed(), **facts)
-        marks = marked(self.source, result.findings) if self.request.mark else None
+        marks = marked(self.source, result, self.case) if self.request.mark else None
         return Outcome(result, marks, self.case, self._record(result))
 
     @cached_property
@@ -115,11 +117,13 @@ class Solving:
         return finding("no-plan-found", row.spot("value") if row else None, message, suggestion)
 
     def logs(self, result: Result) -> list[Table]:
-        """The Findings sheet, if there are warnings, and the Runs sheet."""
+        """The Findings sheet, if there are warnings, Inputs Read and Runs."""
         source = self.source
         earlier = [grid for grid in source.grids if grid.name in source.own and grid.name.startswith(RUNS)]
+        result.inputs_read = inputs_read(self.case, self.findings)
         logs = [
-            runs(self.case, result, [*earlier, *self.request.earlier_runs], self.request.scenario, self._fingerprint)
+            inputs_read_sheet(result.inputs_read, self.case),
+            runs(self.case, result, [*earlier, *self.request.earlier_runs], self.request.scenario, self._fingerprint),
         ]
         if any(found.severity == "warning" for found in result.findings):
             logs.insert(0, findings_sheet(result.findings, source.sheet_names))
@@ -127,7 +131,7 @@ class Solving:
 
     def with_reports(self, result: Result, reports: Sequence[Report], keep: Sequence[str] = ()) -> Outcome:
         """The reports, already named, replace xlplan's earlier sheets, but for a policy and those in `keep`."""
-        every = reports
+        every = telling_of_unread(reports, result.inputs_read or inputs_read(self.case, self.findings))
         result._reports = lambda: every
         reports = arranged(every, self.case.setting("reports") == "brief", self.source.own, self.job)
         stale = self.source.own - {report.name for report in reports} - set(keep)
