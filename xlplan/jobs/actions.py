@@ -96,6 +96,12 @@ def _dispatch(source: Source, request: Request) -> Outcome:
     return dispatch(source, request)
 
 
+def _report(source: Source, request: Request) -> Outcome:
+    from .report import report
+
+    return report(source, request)
+
+
 def _settings(source: Source, request: Request) -> Outcome:
     from .settings import settings
 
@@ -128,6 +134,8 @@ ACTIONS = {action.name: action for action in (
     Action("dispatch", "Dispatch", "Plan each day's vehicles and the storage at terminals.",
            "OpenAttachedCalendar", "Solve", "solve", _dispatch, "plan"),
     Action("stop", "Stop", "Stop solving, and keep the best plan so far.", "CancelRequest", "Solve", "shell"),
+    Action("report", "All Reports", "Add every report of the last plan, without solving again.",
+           "CreateReport", "Solve", "edit", _report, "plan"),
     Action("settings", "Settings", "Show the time limit, the gap and the other settings.",
            "PropertySheet", "Options", "edit", _settings),
     Action("help", "Help", "Show how to use xlplan.", "Help", "Options", "shell"),

@@ -49,6 +49,8 @@ class FileBook:
 
     def default_output(self, action: Action, request: Request) -> Path:
         stem = f"{self.path.name if self._files else self.path.stem}.{action.tag}"
+        if action.name == "report" and self._editable and self.source.own and self.path.stem.endswith(".plan"):
+            return self.path  # it is a result already
         if not self.writes_folder(action, request):
             return self.path.with_name(stem + self._suffix(action))
         folders = (self.path.with_name(f"{stem}{number if number > 1 else ''}") for number in count(1))
@@ -65,6 +67,10 @@ class FileBook:
         if not as_folder:
             self._check_output(output, self._suffix(action))
         in_place = self._is_at(output)
+        if action.name == "report" and not (in_place or self.source.own) and _sheets_in(output, RUNS).own:
+            # The reports join the result that is there, once this case is known to be what was planned.
+            self.run(action, request, None)
+            return FileBook(output).run(action, request, output)
         by_default = output == reachable(self.default_output(action, request))
         if action.kind == "solve" and not in_place:
             earlier = _sheets_in(output, RUNS)

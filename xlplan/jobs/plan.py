@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -13,9 +13,10 @@ from ..data.tables import Case
 from ..methods.choice import PlanTask
 from ..methods.task import Attempt
 from ..methods.verdict import Verdict, judge
+from ..network.audit import Ledger
 from ..network.audit.limits import co2_is_partial, total_co2
 from ..network.audit.revenue import earnings
-from ..network.capacities import full_capacities
+from ..network.capacities import Capacity, Key, full_capacities
 from ..progress import relative_gap
 from ..reports.book import plan_reports
 from ..reports.bottlenecks import bottlenecks, limit_report
@@ -87,21 +88,36 @@ def result_of(job: Solving, case: Case, task: PlanTask, attempt: Attempt, verdic
 def reports_of(
     job: Solving, result: Result, attempt: Attempt, verdict: Verdict, more: Sequence[Table | Trends] = ()
 ) -> list[Report]:
-    case, ledger = job.case, verdict.ledger
+    ledger = verdict.ledger
     assert ledger and verdict.plan
     full = full_capacities(ledger, verdict.plan)
     prices = prices_of(job, ledger.network, verdict.plan, full, attempt)
+    estimated = job.recording.facts["estimated"] = "prices" in attempt.extras
     job.recording.hold(ledger.network, verdict.plan, prices)
     job.show("Writing the reports", ledger.total, verdict.bound)
+    return priced_reports(job, result, ledger, full, prices, estimated, job.logs(result), more)
+
+
+def priced_reports(
+    job: Solving,
+    result: Result,
+    ledger: Ledger,
+    full: list[Capacity],
+    prices: Mapping[Key, float],
+    estimated: bool,
+    logs: list[Table],
+    more: Sequence[Table | Trends] = (),
+) -> list[Report]:
+    case = job.case
     figures = Figures(ledger, case.setting("currency"), case.setting("unit"))
     own = (
-        bottlenecks(figures, case, full, prices, "prices" in attempt.extras),
+        bottlenecks(figures, case, full, prices, estimated),
         limit_report(figures),
         emissions_report(figures),
     )
     extras = [*filter(None, own), *more]
     decisions = Decisions(figures, full, prices)
-    first, *others = plan_reports(figures, result, job.source, job.stopped, job.logs(result), extras, decisions)
+    first, *others = plan_reports(figures, result, job.source, job.stopped, logs, extras, decisions)
     if case.scenario and isinstance(first, Summary):
         first = replace(first, title=f"{first.title}, scenario {case.scenario}")
     return [first, *others]

@@ -25,6 +25,7 @@ from ..reports import policy as sheets
 from ..reports.bands import demand_band, led_by, stress_notes, stress_reports
 from ..reports.book import plan_reports
 from ..reports.figures import Figures
+from ..reports.policy_words import cycles_in_words
 from ..result import Result
 from . import Outcome, Request
 from .shared.solving import Solving
@@ -89,7 +90,8 @@ def policy(source: Source, request: Request) -> Outcome:
     headline, explanation = sheets.verdict_words(result, not weights.plain, job.stopped)
     facts = sheets.facts(at_high, result, not weights.plain)
     reports = plan_reports(figures, result, source, job.stopped, job.logs(result), own)
-    reports = led_by(reports, own, "Delivery policy", headline=headline, explanation=explanation, facts=facts)
+    words = {"headline": headline, "explanation": explanation, "decisions": [cycles_in_words(lanes)]}
+    reports = led_by(reports, own, "Delivery policy", facts=facts, **words)
     return job.with_reports(result, reports)
 
 

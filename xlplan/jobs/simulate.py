@@ -24,6 +24,7 @@ from ..reports import simulation as sheets
 from ..reports.bands import demand_band, led_by, stress_notes, stress_reports
 from ..reports.book import plan_reports
 from ..reports.figures import Figures
+from ..reports.policy_words import ship_now_in_words
 from ..result import Result
 from . import Outcome, Request
 from .shared.solving import Solving
@@ -86,7 +87,8 @@ def simulate(source: Source, request: Request) -> Outcome:
     words = {"headline": headline, "explanation": explanation, "tone": "caution" if runs[-1].concessions else "good"}
     reports = plan_reports(figures, result, source, job.stopped, job.logs(result), own)
     charts = [sheets.kpi_chart(runs)] * (len(runs) > 1 and any(sum(run.kpi.values()) for run in runs))
-    reports = led_by(reports, own, "Simulation", facts=sheets.facts(runs[-1]), charts=charts, **words)
+    now = [ship_now_in_words(figures)]
+    reports = led_by(reports, own, "Simulation", facts=sheets.facts(runs[-1]), charts=charts, decisions=now, **words)
     return job.with_reports(result, reports)
 
 

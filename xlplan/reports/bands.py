@@ -102,6 +102,7 @@ def led_by(reports: list[Report], own: Sequence[Table | Trends], job: str, **cha
     assert isinstance(first, Summary)
     others = sorted(reports[1:], key=lambda report: report.title not in titles)
     changes["facts"] = [*first.facts, *changes["facts"]]
+    changes["decisions"] = [*changes.get("decisions", ()), *first.decisions]
     changes["charts"] = [*changes.get("charts", ()), *first.charts]
     title = job + first.title[first.title.index(":") :]
     return [replace(first, title=title, contents=[(r.name, r.title) for r in others], **changes), *others]

@@ -68,6 +68,7 @@ class StoredRun:
             self.log: list[str] = list(map(str, facts["log"]))
             self.stopped, self.has_plan = bool(facts["stopped"]), bool(facts["has_plan"])
             self.extended = bool(facts["extended"])  # a program added rules, which are not kept
+            self.estimated = bool(facts.get("estimated"))  # the bottlenecks' prices
             self.status = str(self.result["status"])
             self.total_cost = None if self.result["total_cost"] is None else float(self.result["total_cost"])
 

@@ -11,7 +11,7 @@ from .decisions import draw_contents, draw_decision_table, draw_decisions
 from .look import BLUE, GREY, HEADER, NAVY, NOTE, ORANGE, PALE, RULE, TITLE, Canvas, number_format, put, text_width
 
 _COLUMNS = (30, 16, 16, 2, 30, 16, 16)  # two halves with a gutter
-_HALF_PIXELS, _ROW_PIXELS, _LABEL_LETTERS = 449, 20, 24
+_HALF_PIXELS, _ROW_PIXELS, _LABEL_LETTERS = 449, 20, 34
 _TONES = {"good": ("#E2F0E6", "#1E5C32"), "caution": ("#FFF0CC", "#7A5200")}
 FONT = {"size": 9, "color": "#333B45"}
 
@@ -134,6 +134,12 @@ def _draw_chart(canvas: Canvas, sheet: Any, chart: Chart, top: int, left: int, d
     drawn.set_title({"name": literal(chart.title), "name_font": {"size": 11, "color": NAVY}})
     labels = {"num_font": FONT, "interval_unit": 1}
     drawn.set_y_axis(labels | {"reverse": True, "line": {"color": RULE}, "major_tick_mark": "none"})
+    # Left to itself, a chart gives its labels too little width, wraps them, and drops those that then touch.
+    room = min(0.55, (24 + 6.5 * max(map(text_width, chart.labels))) / _HALF_PIXELS)
+    height = depth * _ROW_PIXELS - 14
+    below = 10 + 24 * (chart.stacked + (chart.stacked or len(chart.series) > 1))
+    area = {"x": room, "y": 38 / height, "width": 0.95 - room, "height": 1 - (38 + below) / height}
+    drawn.set_plotarea({"layout": area})
     scale = {
         "num_font": FONT,
         "num_format": "#,##0",
