@@ -1,0 +1,245 @@
+"""Network design: `auto` beside a plain model in HiGHS, and in SCIP if pyscipopt is installed.
+
+python benchmarks/design.py FOLDER... [--rows NAME...] [--beside HiGHS SCIP] [--chart gaps.xlsx]
+
+The folders hold the named cases; one that is not found is left out. xlplan's time is its whole process with reports.
+The plain model has one big-M for each load, taken from the data, and each delivery tied to its platform being open.
+It is read from an MPS file and solved with the solver's defaults; writing that file is not timed.
+"""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import importlib.util
+import json
+import math
+import random
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+ROWS = {  # the time limit, and the gap to prove
+    "capa": (60, 0.0001),
+    "depot-choice": (60, 0.01),
+    "one-source-company": (120, 0.02),
+    "dairy-large": (120, 0.02),
+    "beverage-company": (60, 0.005),
+    "3lspd-N50T15-capacitated": (60, 0.0),
+    "fctp-15x15": (60, 0.0),
+}
+SMALL, SEEDS, GRACE = "small", 20, 15
+Trace = list[tuple[float, float | None, float | None]]  # seconds, cost and bound
+Note = Callable[[Any, Any], None]
+
+
+def by_xlplan(case: Path, limit: float, gap: float, note: Note) -> None:
+    from xlplan.jobs import Request
+    from xlplan.jobs.actions import ACTIONS
+    from xlplan.jobs.file_book import FileBook
+    from xlplan.progress import Monitor
+
+    request = Request(None, limit, gap, monitor=Monitor(lambda progress: note(progress.best_cost, progress.bound)))
+    with tempfile.TemporaryDirectory() as folder:
+        result = FileBook(case).run(ACTIONS["plan"], request, Path(folder, "plan.xlsx"))
+    note(result.total_cost, result.lower_bound)
+
+
+def by_highs(model: Path, limit: float, gap: float, note: Note) -> None:
+    import highspy
+
+    highs = highspy.Highs()
+    for name, value in (("log_to_console", False), ("time_limit", float(limit)), ("mip_rel_gap", gap)):
+        highs.setOptionValue(name, value)
+    highs.readModel(str(model))
+    highs.cbMipInterrupt += lambda event: note(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+    highs.run()
+    note(highs.getInfo().objective_function_value, highs.getInfo().mip_dual_bound)
+
+
+def by_scip(model: Path, limit: float, gap: float, note: Note) -> None:
+    import pyscipopt
+
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    scip.readProblem(str(model))
+    scip.setParams({"limits/time": limit, "limits/gap": gap})
+
+    def heard(*_: object) -> None:
+        note(scip.getPrimalbound() if scip.getNSols() else None, scip.getDualbound())
+
+    events = pyscipopt.SCIP_EVENTTYPE
+    scip.attachEventHandlerCallback(heard, [events.BESTSOLFOUND, events.NODESOLVED])
+    scip.optimize()
+    heard()
+
+
+SOLVERS = {"xlplan": by_xlplan, "HiGHS": by_highs, "SCIP": by_scip}
+
+
+def traced(solver: str, path: Path, limit: float, gap: float) -> Trace:
+    """In a process of its own, which is ended if it overruns."""
+    began = time.time()
+    with tempfile.TemporaryFile("w+") as log:
+        command = [sys.executable, __file__, "--one", solver, str(path), str(limit), str(gap)]
+        process = subprocess.Popen(command, stdout=log)
+        try:
+            process.wait(limit + GRACE)
+        except subprocess.TimeoutExpired:
+            process.kill()
+        log.seek(0)
+        trace = [json.loads(line) for line in log if line.startswith("[") and line.endswith("\n")]
+    last = trace[-1][1:] if trace else (None, None)
+    return [*((moment - began, cost, bound) for moment, cost, bound in trace), (time.time() - began, *last)]
+
+
+def one(solver: str, path: str, limit: str, gap: str) -> None:
+    last: list[Any] = []
+
+    def note(*figures: float | None) -> None:
+        known = [None if figure is None or not 0 < figure < 1e19 else figure for figure in figures]
+        if known != last and any(known):
+            last[:] = known
+            print(json.dumps([time.time(), *known]), flush=True)
+
+    SOLVERS[solver](Path(path), float(limit), float(gap), note)
+
+
+def network_of(case: Path) -> Any:
+    from xlplan.data.parse import parse
+    from xlplan.jobs.file_book import FileBook
+    from xlplan.jobs.shared.validation import check_case
+
+    return check_case(parse(FileBook(case).source, "plan"), "plan")[1]
+
+
+def plain_model(case: Path, path: Path) -> Path:
+    from xlplan.network.model import state_model
+    from xlplan.network.model.names import write_model
+
+    write_model(state_model(network_of(case), formulation="standard", flow_bounds=False), path)
+    return path
+
+
+def rewritten(case: Path, folder: Path, **changes: Callable[[list[dict[str, Any]]], list[dict[str, Any]]]) -> Path:
+    """A copy of a CSV folder in which each named file's rows go through a function."""
+    shutil.copytree(case, folder, copy_function=shutil.copyfile)
+    folder.chmod(0o755)
+    for name, change in changes.items():
+        with (folder / f"{name}.csv").open(encoding="utf-8") as file:
+            rows = change(list(csv.DictReader(file)))
+        with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+            writer = csv.DictWriter(file, list(rows[0]))
+            writer.writeheader()
+            writer.writerows(rows)
+    return folder
+
+
+def with_one_source(company: Path, folder: Path) -> Path:
+    """Without order types, and with one source for each national customer."""
+
+    def untyped(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        keys, totals = ("customer", "product", "period", "palletization"), defaultdict(float)
+        for row in rows:
+            totals[tuple(row[key] for key in keys)] += float(row["quantity"])
+        return [dict(zip(keys, key, strict=True), quantity=round(total, 4)) for key, total in totals.items()]
+
+    def single(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        return [row | {"single_source": "no" if row["market"] == "export" else "yes"} for row in rows]
+
+    return rewritten(company, folder, demand=untyped, customers=single)
+
+
+def small_cases(bases: list[Path], scratch: Path, solvers: list[str], limit: float) -> None:
+    """Each seed scales the demand of one of the mixed cases at random. Start-up is left out on both sides."""
+    import highspy  # noqa: F401
+
+    from xlplan.jobs import usable_cores
+    from xlplan.methods.choice import PlanTask
+
+    seconds = dict.fromkeys(solvers, 0.0)
+    for seed in range(SEEDS):
+        rng, folder = random.Random(seed), scratch / f"small-{seed}"
+
+        def shaken(rows: list[dict[str, Any]], rng: random.Random = rng) -> list[dict[str, Any]]:
+            return [row | {"quantity": round(float(row["quantity"]) * rng.uniform(0.7, 1.2))} for row in rows]
+
+        network = network_of(case := rewritten(bases[seed % len(bases)], folder, demand=shaken))
+        model = plain_model(case, folder / "model.mps")
+        for solver in solvers:
+            began = time.time()
+            if solver == "xlplan":
+                PlanTask(network, "HiGHS", 0, began + limit, cores=usable_cores()).solve(lambda **_: None)
+            else:
+                SOLVERS[solver](model, limit, 0.0, lambda *_: None)
+            seconds[solver] += time.time() - began
+    for solver, total in seconds.items():
+        print(
+            f"| {SEEDS} small mixed cases | {solver} | | | | {total:.0f} s | {total / seconds['xlplan']:.2f} |",
+            flush=True,
+        )
+
+
+def gap_of(cost: float | None, bound: float | None) -> float | None:
+    return None if cost is None or bound is None else max(0.0, 1 - bound / cost)
+
+
+def draw(path: Path, traces: dict[str, dict[str, Trace]]) -> None:
+    import xlsxwriter
+
+    with xlsxwriter.Workbook(path) as book:
+        for name, by_solver in traces.items():
+            sheet, chart = book.add_worksheet(name[:31]), book.add_chart({"type": "scatter", "subtype": "straight"})
+            for column, (solver, trace) in zip(range(0, 99, 2), by_solver.items(), strict=False):
+                points = [(t, max(gap, 1e-5)) for t, *figures in trace if (gap := gap_of(*figures)) is not None]
+                for line, point in enumerate([(f"{solver}: seconds", "gap"), *points]):
+                    sheet.write_row(line, column, point)
+                x, y = ([sheet.name, 1, at, len(points), at] for at in (column, column + 1))
+                chart.add_series({"name": solver if points else f"{solver}: none", "categories": x, "values": y})
+            chart.set_title({"name": name})
+            chart.set_x_axis({"name": "Seconds", "label_position": "low"})
+            chart.set_y_axis({"name": "Proven gap", "log_base": 10, "num_format": "0.00%"})
+            sheet.insert_chart("H2", chart)
+
+
+def main() -> None:
+    if sys.argv[1:2] == ["--one"]:
+        one(*sys.argv[2:])
+        return
+    installed = [name for name in SOLVERS if name != "SCIP" or importlib.util.find_spec("pyscipopt")]
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("folders", nargs="+", type=Path)
+    parser.add_argument("--rows", nargs="+", choices=[SMALL, *ROWS], default=[SMALL, *ROWS])
+    parser.add_argument("--beside", nargs="*", choices=installed[1:], default=installed[1:])
+    parser.add_argument("--chart", type=Path, help="a workbook that draws the gap against time")
+    args = parser.parse_args()
+    cases, solvers = {case.name: case for folder in args.folders for case in folder.iterdir()}, ["xlplan", *args.beside]
+    traces: dict[str, dict[str, Trace]] = defaultdict(dict)
+    print("| Case | Solver | First plan | Cost | Proven gap | Time | Time ÷ xlplan's |\n|---|---|" + "---:|" * 5)
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        if SMALL in args.rows and (bases := sorted(c for name, c in cases.items() if name.startswith("mixed-tariffs"))):
+            small_cases(bases, scratch, solvers, 60)
+        if "beverage-company" in cases:
+            cases["one-source-company"] = with_one_source(cases["beverage-company"], scratch / "company")
+        for name in (name for name in args.rows if name in cases):
+            model = plain_model(cases[name], scratch / "model.mps") if args.beside else scratch
+            for solver in solvers:
+                trace = traces[name][solver] = traced(solver, cases[name] if solver == "xlplan" else model, *ROWS[name])
+                (seconds, cost, bound), first = trace[-1], min((t for t, cost, _ in trace if cost), default=math.inf)
+                gap = "" if (gap := gap_of(cost, bound)) is None else f"{gap:.2%}"
+                found = f"{first:.0f} s | {cost:,.0f} | {gap}" if cost else "none | |"
+                ratio = seconds / traces[name]["xlplan"][-1][0]
+                print(f"| {name} | {solver} | {found} | {seconds:.0f} s | {ratio:.2f} |", flush=True)
+    if args.chart:
+        draw(args.chart, traces)
+
+
+if __name__ == "__main__":
+    main()
