@@ -27,7 +27,7 @@ __all__ = ["Case", "Finding", "Result", "check", "load", "plan", "run"]
 
 _Path = str | PathLike[str]
 _Input: TypeAlias = "_Path | Workbook | Mapping[str, DataFrame]"
-_JOBS = ("plan", "compare", "policy", "simulate", "dispatch", "demand", "cluster")
+_JOBS = ("plan", "compare", "policy", "simulate", "dispatch", "demand", "cluster", "site", "add-sites")
 _SOLVING = ("method", "time_limit", "gap", "solver")
 
 
@@ -83,7 +83,7 @@ def run(
         raise XlplanError(f'There is no job "{job}". Use one of: {", ".join(_JOBS)}.')
     solves = ACTIONS[job].kind == "solve"
     allowed = [
-        *_SOLVING * solves,
+        *(_SOLVING if ACTIONS[job].uses_solver else ("time_limit",)) * solves,
         *(column.name for column in SETTINGS.columns if column.option and job in column.jobs),
     ]
     if wrong := [name for name in settings if name not in allowed] + ["scenario"] * bool(scenario and not solves):

@@ -65,11 +65,12 @@ def _add_job_arguments(parser: argparse.ArgumentParser, action: Action) -> None:
         return
     parser.add_argument("cases", nargs="+", type=Path, metavar="CASE", help=_CASES)
     if action.kind == "solve":
-        parser.add_argument("--method", metavar="M", help=", ".join(METHODS.get(action.name, ())))
         parser.add_argument("--time-limit", type=float, metavar="S", help="seconds for each case")
+        parser.add_argument("--scenario", metavar="NAME", help="solve this scenario instead of the base case")
+    if action.kind == "solve" and action.uses_solver:
+        parser.add_argument("--method", metavar="M", help=", ".join(METHODS.get(action.name, ())))
         parser.add_argument("--gap", type=float, metavar="G", help="stop within this fraction of the best possible")
         parser.add_argument("--solver", metavar="NAME", help="any installed solver that PuLP finds (default: HiGHS)")
-        parser.add_argument("--scenario", metavar="NAME", help="solve this scenario instead of the base case")
     for setting in (setting for setting in SETTINGS.columns if setting.option and action.name in setting.jobs):
         kinds: dict[str, Any] = {"number": {"type": float}, "whole": {"type": int}}
         kinds["flag"] = {"action": argparse.BooleanOptionalAction}

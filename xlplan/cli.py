@@ -102,7 +102,7 @@ def _run(args: argparse.Namespace) -> int:
         raise XlplanError("--jobs must be 1 or more.")
     if args.scenario is not None and args.to and args.to not in OF_A_SCENARIO:
         raise XlplanError("--scenario goes with --to lp or mps, or arcs. A converted case keeps all its scenarios.")
-    if solves and args.scheduler is None:
+    if solves and ACTIONS[command].uses_solver and args.scheduler is None:
         from .methods.runner import warm_up
 
         warm_up()

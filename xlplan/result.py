@@ -40,6 +40,7 @@ class Result:
     inputs_read: dict[str, Any] | None = field(default=None, repr=False, compare=False)  # see `data.account`
     _ledger: Ledger | None = field(default=None, repr=False, compare=False)
     _reports: Callable[[], Sequence[Any]] | None = field(default=None, repr=False, compare=False)
+    _verdict: str = field(default="", repr=False, compare=False)  # of a job whose answer is not a cost
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_reports": None}
@@ -50,6 +51,8 @@ class Result:
         return public | public.pop("details") | {"findings": [found.to_dict() for found in self.findings]}
 
     def __str__(self) -> str:
+        if self._verdict:
+            return self._verdict
         if self.total_cost is None:
             counts = [(sum(f.severity == kind for f in self.findings), kind) for kind in ("error", "warning")]
             tally = ", ".join(count(*entry) for entry in counts if entry[0])

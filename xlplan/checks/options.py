@@ -11,7 +11,8 @@ from ..data.tables import Case
 from ..errors import XlplanError
 from ..network.build import WITHOUT_LIMITS
 
-_PREPARING = (("demand",), ("cluster",))  # their sheets and settings stay in the case that they made
+# Their sheets and settings stay in the case that they made.
+_PREPARING = (("demand",), ("cluster",), ("site",), ("site", "add-sites"))
 
 
 def no_demand(case: Case, job: str) -> Iterator[Finding]:

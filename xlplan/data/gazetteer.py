@@ -66,6 +66,7 @@ def nearest_towns(latitudes: ArrayLike, longitudes: ArrayLike) -> list[Town]:
         nearest = np.argmax(places @ point)
         around = places @ places[nearest] > np.cos(_SAME_TOWN_KM / _EARTH_KM)
         cities = list(np.flatnonzero(around & (people > 8 * people[nearest])))
+        cities += [at for at in np.flatnonzero(around) if towns[nearest].name.startswith(f"{towns[at].name} ")]
         cities = [at for at in cities if towns[at].country == towns[nearest].country]
         found.append(towns[max(cities, key=people.__getitem__, default=nearest)])
     return found

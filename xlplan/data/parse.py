@@ -53,6 +53,7 @@ def parse(source: Source, asked: str = "") -> Case:
     for name, layout in layouts.items():
         findings += layout.findings
         optional = name == "Arcs" and case.job == "dispatch"  # coordinates or Routes may give the distances
+        optional |= asked == "site" and name != "Customers"
         if SCHEMA[name].required and not optional and not len(layout.table) and layout.usable:
             findings.append(_missing_sheet(layout.table, name in grids))
             unusable.add(name)

@@ -17,6 +17,7 @@ from .versions import format_of
 # Own sheets that later runs read back. A suffix is added when the analyst has taken the plain name.
 RUNS, FINDINGS, LOADS, POLICY, ACTIVITY_LEVELS = "Runs", "Findings", "Loads", "Policy", "Activity Levels"
 INPUTS_READ = "Inputs Read"
+SITES = "Sites"
 
 
 def is_policy(name: str) -> bool:
@@ -33,7 +34,7 @@ def sheets_to_read(names: Sequence[str], own: Collection[str]) -> list[str]:
 
 
 def _read_back(name: str) -> bool:
-    return name.startswith((RUNS, FINDINGS, LOADS, ACTIVITY_LEVELS)) or is_policy(name)
+    return name.startswith((RUNS, FINDINGS, LOADS, ACTIVITY_LEVELS, SITES)) or is_policy(name)
 
 
 def _maybe_input(name: str, absent: list[str]) -> bool:

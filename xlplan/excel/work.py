@@ -116,7 +116,7 @@ class Work:
         self.excel.show_progress("adding the reports")
         try:
             changed = self._has_changed(source)
-            lines += self.book.apply(changes)
+            lines += self._apply(source, changes)
         except Exception as error:  # whatever went wrong, minutes of solving must not be lost
             reason = str(error)
             if not isinstance(error, XlplanError):

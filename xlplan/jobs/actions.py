@@ -24,6 +24,7 @@ class Action:
     kind: Literal["solve", "edit", "shell"]
     job: Callable[[Source, Request], Outcome] | None = None
     tag: str = ""  # NAME.xlsx gives NAME.tag.xlsx
+    uses_solver: bool = True  # of a solving job: if not, it has no method, gap or solver to choose
 
     def run(self, source: Source, request: Request) -> Outcome:
         assert self.job, "a front end runs this action itself"
@@ -102,6 +103,18 @@ def _report(source: Source, request: Request) -> Outcome:
     return report(source, request)
 
 
+def _site(source: Source, request: Request) -> Outcome:
+    from .site import site
+
+    return site(source, request)
+
+
+def _add_sites(source: Source, request: Request) -> Outcome:
+    from .add_sites import add_sites
+
+    return add_sites(source, request)
+
+
 def _settings(source: Source, request: Request) -> Outcome:
     from .settings import settings
 
@@ -123,6 +136,10 @@ ACTIONS = {action.name: action for action in (
            "PivotTableInsert", "Prepare", "edit", _demand, "demand"),
     Action("cluster", "Cluster", "Merge similar products and nearby customers into a smaller case.",
            "ObjectsGroup", "Prepare", "edit", _cluster, "cluster"),
+    Action("site", "Site", "Find where new depots should go, from the customers' places and demand.",
+           "ZoomToSelection", "Prepare", "solve", _site, "site", uses_solver=False),
+    Action("add-sites", "Add Sites", "Add the new sites to the case as optional platforms, for Plan to price.",
+           "TableRowsInsertBelowWord", "Prepare", "edit", _add_sites, "added"),
     Action("plan", "Plan", "Make the cheapest distribution plan, and add its reports.",
            "MacroPlay", "Solve", "solve", _plan, "plan"),
     Action("compare", "Compare", "Plan each scenario, and set the plans beside each other and the baseline.",

@@ -31,7 +31,7 @@ def fix(source: Source, request: Request) -> Outcome:
             edits |= cells
             renames += [chosen.rename] if chosen.rename else []
     changes = Changes(list(edits.values()), renames)
-    after = check(_changed(source, changes), request) if edits or renames or request.mark else before
+    after = check(with_changes(source, changes), request) if edits or renames or request.mark else before
     after.result.fixes = [
         *({"sheet": r.old, "cell": None, "old": r.old, "new": r.new} for r in renames),
         *(
@@ -76,7 +76,7 @@ def _chosen_fixes(source: Source, findings: list[Finding]) -> Iterator[Fix]:
             yield Fix(tuple(edits))
 
 
-def _changed(source: Source, changes: Changes) -> Source:
+def with_changes(source: Source, changes: Changes) -> Source:
     new_names = {rename.old: rename.new for rename in changes.renames}
 
     def edited(grid: Grid) -> Grid:

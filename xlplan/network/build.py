@@ -168,7 +168,7 @@ class Builder:
             self.customers,
             list(self.departures()),
             list(self._runs()),
-            list(self._orders()),
+            list(self.orders()),
             list(self._in_transit()),
             case.setting("whole_units"),
             {resource: price for resource, price in prices.items() if price is not None},
@@ -279,7 +279,7 @@ class Builder:
                 )
             yield run
 
-    def _orders(self) -> Iterator[net.Order]:
+    def orders(self) -> Iterator[net.Order]:
         table = self.case["Demand"]
         bands = list(zip(table["main_platform"], table["tonnage"], table["share"], strict=True))
         types = {band: net.OrderType(band[0], band[1] or 0, band[2] or 0) if band[0] else None for band in set(bands)}

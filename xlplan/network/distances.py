@@ -25,9 +25,14 @@ def kilometres(a: Point | None, b: Point | None, radius: float = _FORMAT_1_RADIU
     return 2 * radius * math.asin(math.sqrt(min(1, half)))
 
 
+def earth_radius(case: Case) -> float:
+    """Times the road factor."""
+    return _MEAN_RADIUS * case.setting("road_factor") if case.format >= 2 else _FORMAT_1_RADIUS
+
+
 class Distances:
     def __init__(self, case: Case) -> None:
-        self._radius = _MEAN_RADIUS * case.setting("road_factor") if case.format >= 2 else _FORMAT_1_RADIUS
+        self._radius = earth_radius(case)
         self._points: dict[str, Point] = {
             name: (north, east)
             for table in (case["Platforms"], case["Customers"])

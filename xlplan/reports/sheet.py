@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 Style = Literal[
-    "text", "label", "prose", "money", "quantity", "rate", "percent", "utilisation", "gap", "time", "number"
+    "text", "label", "prose", "money", "quantity", "rate", "percent", "utilisation", "gap", "time", "number", "degrees"
 ]
 Look = Literal["", "subtotal", "total", "muted"]
 

@@ -1,6 +1,6 @@
 """Every finding code, in a module for each topic. Codes are stable: programs and filters depend on them."""
 
-from . import demand, dispatch, network, policy, reading, scenarios, solving
+from . import demand, dispatch, network, policy, reading, scenarios, siting, solving
 
 SEVERITIES = ("error", "warning", "note")
 
@@ -15,5 +15,6 @@ GROUPS = {  # by their headings in the docs
     "Policy and simulation": policy.CODES,
     "Dispatch": dispatch.CODES,
     "Scenarios, baseline and limits": scenarios.CODES,
+    "New sites": siting.CODES,
 }
 CODES = {name: code for group in GROUPS.values() for name, code in group.items()}

@@ -8,7 +8,7 @@ from __future__ import annotations
 from ..columns import FORMAT_VERSION as FORMAT_VERSION
 from ..columns import Column, Sheet
 from ..names import header_key
-from . import demand, dispatch, large, network, policy, replenishment, scenarios
+from . import demand, dispatch, large, network, policy, replenishment, scenarios, siting
 from .common import PLAN_AND_DISPATCH, choice, own, positive
 from .network import RESOURCES as RESOURCES
 from .network import STORAGE_TYPES as STORAGE_TYPES
@@ -21,6 +21,7 @@ METHODS = {
     "simulate": ("auto",),
     "dispatch": ("auto", *dispatch.METHODS),
     "compare": _NETWORK_METHODS,
+    "site": ("auto",),
 }
 
 # fmt: off
@@ -44,6 +45,7 @@ SETTINGS = Sheet("Settings", "Options for the run.", (
     *demand.SETTINGS,
     *policy.SETTINGS,
     *dispatch.SETTINGS,
+    *siting.SETTINGS,
 ))
 
 SHEETS = (

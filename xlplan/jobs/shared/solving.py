@@ -17,6 +17,7 @@ from ...data.source import Changes, Source
 from ...errors import RunFailed, XlplanError
 from ...methods import runner
 from ...methods.task import Attempt, Solvable
+from ...network.network import Network
 from ...progress import Progress
 from ...reports.findings_sheet import findings_sheet
 from ...reports.inputs_read import inputs_read_sheet, telling_of_unread
@@ -40,7 +41,7 @@ class Solving:
     def __init__(self, source: Source, request: Request, job: str) -> None:
         self.source, self.request, self.job = source, request, job
         options = given_options(request, job)
-        runner.warm_up()
+        self.prepare()
         facts = {"job": job, "scenario": request.scenario, "options": options, "extended": bool(request.extend)}
         self.recording = Recording(source, facts)
         self.show("Checking the data")
@@ -50,13 +51,19 @@ class Solving:
             case.settings.pop(name, None)
             case.setting_rows.pop(name, None)
         case.settings |= options
-        self.findings, self.network = check_case(case, job)
+        self.findings, self.network = self.check()
         self.checking_seconds = time.time() - began
         self.method: str = case.setting("method") if case.setting("method") in METHODS[job] else "auto"
         self.solver: str = case.setting("solver")
         self.gap: float = case.setting("gap")
         self.time_limit: float | None = case.setting("time_limit")
         self.stopped = False
+
+    def prepare(self) -> None:
+        runner.warm_up()
+
+    def check(self) -> tuple[list[Finding], Network | None]:
+        return check_case(self.case, self.job)
 
     @property
     def invalid(self) -> bool:

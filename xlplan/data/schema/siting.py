@@ -1,0 +1,36 @@
+"""Placing new depots: the settings."""
+
+from typing import Any
+
+from ..columns import Column
+from .common import cost, flag, positive
+
+_SITE: dict[str, Any] = {"jobs": ("site",)}
+_ADDING: dict[str, Any] = {"jobs": ("site", "add-sites")}
+
+# fmt: off
+SETTINGS = (
+    Column("sites", "text", "How many depots, with those kept: a number, or a range such as 1 to 8. Blank: the fewest "
+           "that meet the limits or, without limits, 1 to 8.", option="--sites", **_SITE),
+    Column("keep_platforms", "text", "Platforms or groups that stay where they are, such as Lyon; Lille.",
+           option="--keep", **_SITE),
+    positive("longest_distance", "No customer may be further than this from its site.", unit="km",
+             option="--max-distance", **_SITE),
+    positive("service_distance", "The share of demand within this distance of its site is reported.", unit="km",
+             option="--within", **_SITE),
+    Column("service_share", "number", "At least this fraction of demand must be within the service distance "
+           "(0.9 is 90%).", most=1, option="--share", **_SITE),
+    positive("site_capacity", "The most that one site sends, over all periods.", unit="pallets",
+             option="--capacity", **_SITE),
+    Column("inbound_rate", "number", "What a kilometre from the nearest plant costs, as a fraction of a kilometre to "
+           "a customer (0.4 is 40%). Blank: inbound transport does not count.", option="--inbound-rate", **_ADDING),
+    flag("move_to_towns", "Move each new site onto its nearest town.", option="--move-to-towns", **_SITE),
+    Column("site_seed", "whole", "Another number tries other starts.", default=1, option="--seed", **_SITE),
+    flag("add_sites", "Also add the new sites to the case, as optional platforms with arcs.", option="--add-sites",
+         **_SITE),
+    cost("site_rate", "For added sites: the cost of each pallet and kilometre to a customer. Blank: as the case's "
+         "arcs.", option="--rate", **_ADDING),
+    cost("site_fixed_cost", "For added sites: paid in each period in which one is open.", option="--fixed-cost",
+         **_ADDING),
+)
+# fmt: on

@@ -1,0 +1,176 @@
+"""Placing new depots: check, search, audit, report."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from ..bulk import in_bulk
+from ..data.findings import Finding, amount, count, finding, has_errors, listing
+from ..data.gazetteer import CREDIT
+from ..data.source import Changes, Source
+from ..reports.siting import CurvePoint, SiteReports
+from ..result import Result
+from ..siting.audit import Ledger
+from ..siting.checks import cell_of, check, counts_for
+from ..siting.inputs import Place, Study
+from ..siting.problem import Layout
+from ..siting.search import Search
+from ..siting.towns import names_in_use, settled
+from . import Outcome, Request
+from .add_sites import additions
+from .shared.solving import Solving
+
+METHOD = "location-allocation"
+
+
+class _Siting(Solving):
+    """It needs no network and no solver. The search's steps are short, so it runs in this process."""
+
+    study: Study | None
+    cut_short = False
+
+    def prepare(self) -> None:
+        pass
+
+    def check(self) -> tuple[list[Finding], None]:
+        findings, self.study = check(self.case)
+        return findings, None
+
+    def layouts(self, study: Study) -> tuple[Search, list[Layout]]:
+        """One for each number of sites."""
+        deadline, phase = self.deadline() or math.inf, "Placing the sites"
+
+        def go_on() -> bool:
+            self.show(phase)
+            self.stopped = self.request.monitor.stop_asked()
+            self.cut_short |= self.stopped or time.time() > deadline
+            return not self.cut_short
+
+        search = Search(study.problem(), self.case.setting("site_seed"), go_on)
+        if (counts := counts_for(self.case, study)) is None:
+            return search, [search.fewest(study.least_sites, study.most_sites)]
+        layouts: list[Layout] = []
+        for number in counts:
+            phase = f"Placing {count(number, 'site')}"
+            layouts.append(search.best(number, layouts[-1] if layouts else None))
+            if self.cut_short:
+                break
+        return search, layouts
+
+
+@in_bulk()
+def site(source: Source, request: Request) -> Outcome:
+    job = _Siting(source, request, "site")
+    case, study = job.case, job.study
+    if study is None:
+        return job.without_plan("invalid")
+    search, tried = job.layouts(study)
+    if not (layouts := [layout for layout in tried if not layout.shortfall]):
+        return job.without_plan("no_plan", [_out_of_reach(job, study, tried[-1])], method=METHOD)
+    chosen = layouts[0 if search.problem.has_reach else -1]
+    within = study.within or _round_distance(layouts[len(layouts) // 2], study)
+    taken, move, curve = names_in_use(case), case.setting("move_to_towns"), []
+    for layout in layouts:
+        audited = settled(study, search.problem, layout, taken, move)
+        if audited.breaches:
+            message = f"The sites failed the audit, so they are not shown. {audited.breaches[0]}."
+            failure = finding("audit-failed", None, message, "Look for extreme numbers in the data.")
+            return job.without_plan("no_plan", [failure], method=METHOD)
+        curve.append(CurvePoint(replace(audited, deliveries=[]), audited.share_within(within)))
+        if layout is chosen:
+            ledger, share = audited, curve[-1].share
+    details = _figures(ledger, share) | {"service_distance": within, "credit": CREDIT}
+    if len(tried) > 1:
+        details["curve"] = [{"count": len(point.ledger.sites)} | _figures(*point) for point in curve]
+    remarks = list(_remarks(job, ledger, tried))
+    result = Result("feasible", method=METHOD, seconds=job.elapsed(), findings=job.findings, details=details)
+    figures = f"weighted distance {ledger.weighted_distance:,.2f}, on average {amount(ledger.mean)} km"
+    result._verdict = f"{count(len(ledger.sites), 'site')}, not proven the best: {figures}."
+    result.notes = [*_lines(ledger, curve, within, case.setting("unit")), *remarks]
+    if not request.writes:
+        return Outcome(result, None, case)
+    job.show("Writing the reports")
+    added, sheets = Changes(), []
+    if case.setting("add_sites"):
+        new = [Place(one.name, one.point) for one in ledger.sites if not one.kept]
+        added, sheets, findings, notes = additions(source, request.options, new)
+        if has_errors(findings):
+            return job.without_plan("invalid", findings, notes=result.notes)
+        result.findings, result.notes = [*result.findings, *findings], [*result.notes, *notes]
+    name = source.name if source.grids[0].separator else source.name.rsplit(".", 1)[0]
+    title = f"Where to put the depots: {name}" + (f", scenario {request.scenario}" if request.scenario else "")
+    reports = SiteReports(study, ledger, curve, within, case.setting("unit"))
+    shown = reports.all(source, title, remarks, job.logs(result))
+    outcome = job.with_reports(result, [*shown, *sheets])
+    assert outcome.changes
+    outcome.changes.edits, outcome.changes.inputs = added.edits, added.inputs
+    return outcome
+
+
+def _round_distance(layout: Layout, study: Study) -> float:
+    """To measure service by, where none is given: the first of 1, 2, 5, 10 and so on above the mean distance."""
+    mean = max(1.0, float(layout.flows.weights @ layout.distances) * study.radius)
+    return next(km for times in (1, 2, 5, 10) if (km := times * 10.0 ** math.floor(math.log10(mean))) >= mean)
+
+
+def _figures(ledger: Ledger, share: float) -> dict[str, Any]:
+    sites = [
+        {
+            "name": one.name,
+            "latitude": one.point[0],
+            "longitude": one.point[1],
+            "volume": one.volume,
+            "kept": one.kept,
+            "customers": one.customers,
+            "country": one.town.country,
+        }
+        for one in ledger.sites
+    ]
+    figures = {"sites": sites, "weighted_distance": ledger.weighted_distance, "mean_distance": ledger.mean}
+    figures |= {"longest_distance": ledger.longest, "share_within": share}
+    return figures | ({"inbound_distance": ledger.inbound_distance} if ledger.sites[0].plant else {})
+
+
+def _lines(ledger: Ledger, curve: list[CurvePoint], within: float, unit: str) -> Iterator[str]:
+    for one in ledger.sites:
+        where = "kept" if one.kept else f"{one.point[0]:.4f}, {one.point[1]:.4f}"
+        yield f"  {one.name} ({where}): {amount(one.volume)} {unit} for {count(one.customers, 'customer')}"
+    for other, share in curve if len(curve) > 1 else ():
+        service = f"{share:.0%} of demand within {amount(within)} km"
+        yield f"With {count(len(other.sites), 'site')}: on average {amount(other.mean)} km, and {service}."
+
+
+def _remarks(job: _Siting, ledger: Ledger, tried: list[Layout]) -> Iterator[str]:
+    assert job.study
+    if job.cut_short:
+        cause = "was stopped by hand" if job.stopped else "reached the time limit"
+        yield f"The search {cause}, so another run may give other sites."
+    if missed := [str(len(layout.sites)) for layout in tried if layout.shortfall]:
+        yield f"With {listing(missed, last='or')}, no sites were found that meet the limits on distance."
+    if job.case.setting("sites") is None and job.study.has_limits:
+        yield "These are the fewest sites found that meet the limits."
+    elif job.case.setting("sites") is None:
+        yield "To choose how many, give the setting Sites (--sites) a number such as 3."
+    off = [one.name for one in ledger.sites if not one.kept and one.point != one.town[2:]]
+    if off and job.case.setting("move_to_towns"):
+        yield f"Not moved, since the town has a site or a limit on distance would be broken: {listing(off)}."
+
+
+def _out_of_reach(job: _Siting, study: Study, layout: Layout) -> Finding:
+    km = layout.distances * study.radius
+    if study.longest and km.max() > study.longest:
+        setting, aim = "longest_distance", f"every customer within {amount(study.longest)} km"
+        best = f"leaves one {amount(float(km.max()))} km away"
+    else:
+        setting, aim = "service_share", f"{study.share or 0:.1%} of demand within {amount(study.within or 0)} km"
+        best = f"reaches {layout.flows.weights[km <= (study.within or 0)].sum():.1%}"
+    sites = count(len(layout.sites), "site")
+    message = f"No way was found for {sites} to bring {aim}, though one may exist. The best found {best}."
+    remedy = "Ask for more sites, ease the limit, or leave Sites blank to get the fewest that meet it."
+    return finding(
+        "no-plan-found", cell_of(job.case, setting), message, "Allow more time." if job.cut_short else remedy
+    )

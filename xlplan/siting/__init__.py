@@ -1,0 +1,1 @@
+"""Where new depots should go: the multi-source Weber problem, on the sphere."""

@@ -1,0 +1,98 @@
+"""Where each site should stand, once its customers are given."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from . import tuning
+from .problem import Flows, Layout, Problem
+from .sphere import SAME, Floats, Indexes, angles, bearings, centre, lengths, moved, nearest_within
+
+_MARGIN = 2e-9  # radians, about a centimetre: a site stays inside a limit when its coordinates are rounded
+
+
+def relocate(problem: Problem, layout: Layout, exactly: bool) -> Floats:
+    """A few steps towards each site's Weber point, or all the way."""
+    flows, sites = layout.flows, layout.sites.copy()
+    points, owners, weights = problem.points[flows.customers], flows.sites, flows.weights
+    if problem.inbound_rate:  # a site's plant pulls like one more customer
+        points = np.vstack([points, problem.plants[problem.suppliers(sites)]])
+        weights = np.concatenate([weights, problem.inbound_rate * np.bincount(owners, weights, len(sites))])
+        owners = np.concatenate([owners, np.arange(len(sites))])
+    first = len(problem.kept)
+    if exactly:
+        for site in range(first, len(sites)):
+            if len(own := np.flatnonzero(owners == site)):
+                sites[site] = weber_point(points[own], weights[own], sites[site])
+    else:
+        for _ in range(1 if problem.has_reach else 2):
+            steps = _weiszfeld(*bearings(sites[owners], points), weights, owners, len(sites))
+            sites[first:] = moved(sites, steps * tuning.OVERSTEP)[first:]
+    return _within_reach(problem, layout, sites) if problem.has_reach else sites
+
+
+def _weiszfeld(towards: Floats, distances: Floats, weights: Floats, owners: Indexes, count: int) -> Floats:
+    """Each site's step. A customer at the site holds it back by its weight (Vardi and Zhang)."""
+    here = distances < SAME
+    pull = np.column_stack([np.bincount(owners, weights * axis, count) for axis in towards.T])
+    stiffness = np.bincount(owners, weights / np.where(here, np.inf, distances), count)
+    free = np.maximum(0, 1 - np.bincount(owners, weights * here, count) / np.maximum(lengths(pull), 1e-300))
+    return pull * (free / np.where(stiffness > 0, stiffness, np.inf))[:, None]
+
+
+def weber_point(points: Floats, weights: Floats, place: Floats) -> Floats:
+    """Weiszfeld's step crawls near a customer and along a line, so it competes with Newton's and with that customer."""
+
+    def cost(at: Floats) -> float:
+        return float(weights @ angles(points, at))
+
+    least, owners = cost(place), np.zeros(len(points), np.intp)
+    for _ in range(200):
+        towards, distances = bearings(place, points)
+        step = _weiszfeld(towards, distances, weights, owners, 1)[0]
+        options = [points[distances.argmin()], *(moved(place, step * times) for times in (1, 4, 64))]
+        if distances.min() >= SAME:
+            bends = weights / np.tan(distances)
+            hessian = bends.sum() * np.eye(3) - (towards.T * bends) @ towards
+            options.append(moved(place, np.linalg.lstsq(hessian, weights @ towards, rcond=None)[0]))
+        costs = [cost(option) for option in options]
+        if min(costs) >= least * (1 - 1e-13):
+            return options[0] if costs[0] <= least else place
+        place, least = options[int(np.argmin(costs))], min(costs)
+    return place
+
+
+def _within_reach(problem: Problem, layout: Layout, targets: Floats) -> Floats:
+    """Each site goes as near its target as the limits on distance allow, or else to where it misses them least."""
+    flows: Flows = layout.flows
+    sites, near = layout.sites.copy(), layout.distances <= problem.within
+    spare = flows.weights[near].sum() - problem.share  # of the weight that is served from near enough
+    for site in range(len(problem.kept), len(sites)):
+        if not len(own := np.flatnonzero(flows.sites == site)):
+            continue
+        points, weights, target = problem.points[flows.customers[own]], flows.weights[own], targets[site]
+        held, wanted = near[own] & (problem.share > 0), np.zeros(0, np.intp)
+        if problem.share and spare >= -1e-12:  # those who hold the site back most are let go, while the share allows
+            away = angles(points, target)
+            leaving = np.flatnonzero(held & (away > problem.within))
+            leaving = leaving[np.argsort(-away[leaving])]
+            held[leaving[np.cumsum(weights[leaving]) <= spare + 1e-12]] = False
+        elif problem.share:
+            wanted = np.flatnonzero(~held & (layout.distances[own] < 2 * problem.within))
+            wanted = wanted[np.argsort(layout.distances[own][wanted])]
+        while True:
+            radii = np.where(held, min(problem.within, problem.longest), problem.longest)
+            radii[wanted] = min(problem.within, problem.longest)
+            bound = radii < math.inf
+            place = nearest_within(target, points[bound], radii[bound] - _MARGIN)
+            if place is not None or not len(wanted):
+                break
+            wanted = wanted[: len(wanted) // 3 or len(wanted) - 1]
+        if place is None and layout.distances[own].max() > problem.longest:
+            place = centre(points)
+        if place is not None:
+            sites[site] = place
+            spare += weights[angles(points, place) <= problem.within].sum() - weights[near[own]].sum()
+    return sites

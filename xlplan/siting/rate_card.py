@@ -1,0 +1,112 @@
+"""The rows that make new sites part of a case: on Platforms, on Arcs and, for sources, on Production."""
+
+from __future__ import annotations
+
+from statistics import median
+from typing import Any
+
+from ..data.findings import Finding, finding
+from ..data.groups import Groups
+from ..data.names import name_key
+from ..data.tables import Case
+from ..network.build import KM_RATES, charges_of
+from ..network.distances import Distances, Point
+from .inputs import Place
+
+Record = dict[str, Any]  # values by column
+GROUP = "New sites"
+_MOST_ARCS, _NEAREST = 20_000, 3  # beyond so many arcs, a customer gets one only from its nearest sites
+
+
+def added_before(case: Case) -> set[Point]:
+    return {(row["latitude"], row["longitude"]) for row in case["Platforms"] if row["group"] == GROUP}
+
+
+class RateCard:
+    """The sites are depots that the plants supply. Where the case has no plant, or only chooses among plants that
+    deliver directly, they are sources themselves."""
+
+    def __init__(self, case: Case, places: list[Place]) -> None:
+        self.case, self.groups = case, Groups(case.tables)
+        self.findings: list[Finding] = []
+        self.notes: list[str] = []
+        platforms = case["Platforms"]
+        self.plants = {row["platform"] for row in platforms if row["kind"] == "production"}
+        self.depots = set(platforms["platform"]) - self.plants
+        chooses = not (self.depots or case.setting("inbound_rate")) and "open" not in platforms["status"]
+        chooses &= all(row["status"] or row["fixed_cost"] is not None for row in platforms)
+        self.are_sources = not self.plants or chooses
+        common = {"kind": "production" if self.are_sources else "distribution", "group": GROUP, "status": "optional"}
+        if (fixed := case.setting("site_fixed_cost")) is not None:
+            common["fixed_cost"] = float(fixed)
+        else:
+            self.notes.append("Their rows on Platforms have no fixed cost or capacity. Fill those in before you plan.")
+        self.rows: dict[str, list[Record]] = {
+            "Platforms": [{"platform": n, "latitude": north, "longitude": east} | common for n, (north, east) in places]
+        }
+        if arcs := self._arcs(len(places)):
+            self.rows["Arcs"] = arcs
+        if self.are_sources:
+            self.notes.append("They count as plants that can supply any amount.")
+            stated = any(len(case[s]) and not case[s].borrowed for s in ("Production", "Stock", "In Transit"))
+            if stated and (case["Production"].borrowed or not self._reaches("Production", "platform")):
+                self.rows["Production"] = [{"platform": GROUP, "mode": "up_to"}]
+
+    def _reaches(self, sheet: str, column: str) -> bool:
+        """Whether a group's row will stand for the new sites too."""
+        keys = set(map(name_key, (GROUP, "Platforms", "Plants" if self.are_sources else "Depots")))
+        rows = self.case.typed[sheet]
+        if sheet == "Arcs":  # only a row of the same leg counts
+            other, wanted = (
+                ("to", set(self.case["Customers"]["customer"])) if column == "from" else ("from", self.plants)
+            )
+            return any(
+                name_key(row[column]) in keys and wanted & {*self.groups.members(row[other], rows.spec[other].refers)}
+                for row in rows
+            )
+        return any(name_key(name) in keys for name in rows[column])
+
+    def _arcs(self, sites: int) -> list[Record]:
+        case, arcs = self.case, []
+        customers, given = set(case["Customers"]["customer"]), case.setting("site_rate")
+        # In a case without arcs, the platforms that were kept need some too.
+        senders = GROUP if len(case.typed["Arcs"]) else "Plants" if self.are_sources else "Depots"
+        rates = {"pallet_km_cost": float(given)} if given is not None else None
+        rates = rates or self._rates(self.depots, customers) or self._rates(self.plants, customers)
+        if not rates and not len(case.typed["Arcs"]):
+            rates = {"pallet_km_cost": 1.0}
+        if self._reaches("Arcs", "from") and (given is None or GROUP in case.typed["Arcs"]["from"]):
+            self.notes.append("The rows for groups on Arcs already price their deliveries.")
+        elif rates:
+            few = {"nearest": _NEAREST} if sites > _NEAREST and sites * len(customers) > _MOST_ARCS else {}
+            arcs.append({"from": senders, "to": "Customers"} | rates | few)
+        if not self.are_sources and not self._reaches("Arcs", "to"):
+            part = case.setting("inbound_rate")
+            scaled = {c: v * (part or 1) if c in KM_RATES.values() else v for c, v in (rates or {}).items()}
+            rates = scaled if part and scaled else self._rates(self.plants, self.depots) or scaled
+            arcs += [{"from": "Plants", "to": senders} | rates] if rates else []
+        if not rates and not (self._reaches("Arcs", "from") and (self.are_sources or self._reaches("Arcs", "to"))):
+            message = "No arc to a customer has both a charge and a distance, so there is no rate for the new sites."
+            remedy = "Give the cost of a pallet for each kilometre as the setting Site rate (--rate)."
+            self.findings.append(finding("sites-not-added", case["Arcs"].header_spot(), message, remedy))
+        for arc in arcs:
+            titled = (f"{case['Arcs'].spec[c].title} {arc[c]:g}" for c in KM_RATES.values() if c in arc)
+            self.notes.append(f"Check the new row on Arcs, from {arc['from']} to {arc['to']}: {', '.join(titled)}.")
+        return arcs
+
+    def _rates(self, origins: set[str], destinations: set[str]) -> Record:
+        """What such arcs charge for a kilometre, taken together. Curves and fixed charges have no such rate."""
+        distances = Distances(self.case)
+        rows = [row for row in self.case["Arcs"] if row["from"] in origins and row["to"] in destinations]
+        priced = [
+            (row, km, charges) for row in rows if (km := distances.of(row)) and any(charges := charges_of(row, km))
+        ]
+        length = sum(km for _, km, _ in priced)
+        totals = map(sum, zip(*(charges for _, _, charges in priced), strict=True))
+        rates = {
+            c: float(f"{total / length:.4g}") for c, total in zip(KM_RATES.values(), totals, strict=False) if total
+        }
+        for column in ("truck_capacity", "truck_tonnes") if "truck_km_cost" in rates else ():
+            if sizes := [row[column] for row, _, _ in priced if row[column]]:
+                rates[column] = float(median(sizes))
+        return rates

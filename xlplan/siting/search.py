@@ -1,0 +1,147 @@
+"""Cooper's location-allocation from greedy k-median++ starts, improved by swapping sites for customers' places."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from . import tuning
+from .allocation import allocate
+from .location import relocate
+from .problem import Layout, Problem
+from .sphere import Floats, all_angles
+
+
+class Search:
+    """`go_on` is asked between steps. Once it says no, each method returns the best that it has."""
+
+    def __init__(self, problem: Problem, seed: int, go_on: Callable[[], bool] = lambda: True) -> None:
+        self.problem, self.seed, self.go_on = problem, seed, go_on
+        self._random = np.random.default_rng(seed)
+        self._coarse: dict[int, Problem] = {}
+
+    def best(self, count: int, start: Layout | None = None, any_will_do: bool = False) -> Layout:
+        """`start` may have any number of sites. With `any_will_do`, the first layout within the limits ends it."""
+        whole, self._random = self.problem, np.random.default_rng([self.seed, count])
+        if count == len(whole.kept):
+            return allocate(whole, whole.kept)
+        cells = max(tuning.CELLS, 2 ** math.ceil(math.log2(tuning.CELLS_FOR_EACH_SITE * count)))
+        if cells not in self._coarse:
+            self._coarse[cells] = whole.coarse(cells)
+        problem = self._coarse[cells]
+        given = [] if start is None else [self._resized(problem, start.sites, count)]
+        found: list[Layout] = []
+        for layout in self._layouts(problem, count, given):
+            found = _best_few([*found, layout])
+            if not self.go_on() or (any_will_do and not layout.shortfall):
+                break
+        # Cells hide some distance, so the start competes as it is: then a further site never makes things worse.
+        finalists = [*(layout.sites for layout in found[: 1 if any_will_do else None]), *given]
+        if problem is not whole:
+            ranked = sorted((allocate(whole, sites) for sites in finalists), key=lambda layout: layout.rank)
+            finalists = [self._descend(whole, ranked[0].sites).sites]
+        best = _best_few([self._descend(whole, sites, exactly=True) for sites in finalists])[0]
+        for _ in range(tuning.SWAPS if problem is not whole and len(whole.points) * count <= tuning.BLOCK else 0):
+            if not best.shortfall or found[0].shortfall or not self.go_on():
+                break
+            best = _best_few([best, self._descend(whole, self._swapped(whole, best, False))])[0]
+        return best
+
+    def fewest(self, least: int, most: int) -> Layout:
+        """The fewest sites found to meet the limits, by doubling and then halving the step."""
+        failed, step = least - 1, 1
+        layout = self.best(least, any_will_do=True)
+        while layout.shortfall and len(layout.sites) < most and self.go_on():
+            failed = len(layout.sites)
+            layout, step = self.best(min(most, failed + step), layout, any_will_do=True), step * 2
+        while not layout.shortfall and len(layout.sites) > failed + 1 and self.go_on():
+            fewer = self.best((failed + len(layout.sites)) // 2, layout, any_will_do=True)
+            failed, layout = (len(fewer.sites), layout) if fewer.shortfall else (failed, fewer)
+        return layout if layout.shortfall else _best_few([layout, self.best(len(layout.sites), layout)])[0]
+
+    def _layouts(self, problem: Problem, count: int, given: list[Floats]) -> Iterator[Layout]:
+        swaps = min(tuning.MOST_SWAPS, tuning.SWAPS + tuning.SWAPS_FOR_EACH_SITE * count)
+        if problem.capacity < math.inf:  # each allocation is a linear program
+            swaps //= 4
+        best = None
+        for turn in range(tuning.STARTS + swaps * (count > 1 or problem.has_reach)):
+            if best is None or turn < tuning.STARTS:
+                sites = given[turn] if turn < len(given) else self._resized(problem, problem.kept, count, turn % 2 == 1)
+            else:
+                sites = self._swapped(problem, best, at_random=turn % 2 == 1)
+            layout = self._descend(problem, sites)
+            best = layout if best is None or layout.beats(best) else best
+            yield layout
+
+    def _descend(self, problem: Problem, sites: Floats, exactly: bool = False) -> Layout:
+        """Cooper's alternation. At a limit on distance only the short steps are sure to gain, so they follow too."""
+        layout = allocate(problem, sites)
+        gain = tuning.FINE if exactly else tuning.ROUGH * (1 if problem.capacity == math.inf else 50)
+        for whole_way in (True, *[False] * problem.has_reach) if exactly else (False,):
+            for _ in range(tuning.ROUNDS):
+                before, after = layout, allocate(problem, relocate(problem, layout, whole_way))
+                layout = before if before.beats(after) else after
+                if not after.beats(before, gain) or not self.go_on():
+                    break
+        return layout
+
+    def _resized(self, problem: Problem, sites: Floats, count: int, at_random: bool = False) -> Floats:
+        """Drops the sites that are missed least, or adds the best of a few customers drawn by what they cost now."""
+        while len(sites) > count:
+            costs = _costs(problem, sites)
+            two = np.partition(costs, 1, axis=1)
+            missed = np.bincount(costs.argmin(axis=1), two[:, 1] - two[:, 0], len(sites))
+            sites = np.delete(sites, len(problem.kept) + missed[len(problem.kept) :].argmin(), axis=0)
+        now = _costs(problem, sites).min(axis=1, initial=np.inf)
+        while len(sites) < count:
+            places = self._drawn(problem, now, 1 if at_random else tuning.CANDIDATES // 4)
+            costs = np.minimum(_costs(problem, places), now[:, None])
+            choice = costs.sum(axis=0).argmin()
+            sites, now = np.vstack([sites, places[choice]]), costs[:, choice]
+        return sites
+
+    def _swapped(self, problem: Problem, layout: Layout, at_random: bool) -> Floats:
+        """One site moves to a customer: the best such swap among those drawn (Whitaker), or one or two at random."""
+        sites, first = layout.sites.copy(), len(problem.kept)
+        costs = _costs(problem, sites)
+        if at_random or len(sites) == 1:
+            for place in self._drawn(problem, costs.min(axis=1), int(self._random.integers(1, 3))):
+                sites[self._random.integers(first, len(sites))] = place
+            return sites
+        best, second = np.partition(costs, 1, axis=1)[:, :2].T
+        places = self._drawn(problem, best, min(tuning.CANDIDATES, len(best) // 4 + 1))
+        offered = _costs(problem, places)
+        added = np.minimum(offered, best[:, None])
+        losses = np.eye(len(sites))[costs.argmin(axis=1)].T @ (np.minimum(offered, second[:, None]) - added)
+        totals = losses + added.sum(axis=0)
+        # A swap to one of the site's own customers would only descend to where it came from.
+        totals[all_angles(places, sites).argmin(axis=1), np.arange(len(places))] = np.inf
+        site, place = divmod(int(totals[first:].argmin()), len(places))
+        sites[first + site] = places[place]
+        return sites
+
+    def _drawn(self, problem: Problem, costs: Floats, count: int) -> Floats:
+        odds = costs if 0 < costs.sum() < math.inf else problem.weights
+        return problem.points[self._random.choice(len(odds), count, p=odds / odds.sum())]
+
+
+def _costs(problem: Problem, sites: Floats) -> Floats:
+    """Of each customer from each site, with a penalty beyond the limits. It only guides the starts and swaps."""
+    distances = all_angles(problem.points, sites)
+    costs = distances + problem.tolls(sites)
+    if problem.share:
+        costs = np.minimum(costs, 3 * problem.within) + 10 * problem.within * (distances > problem.within)
+    costs *= problem.weights[:, None]
+    if problem.longest < math.inf:
+        costs += 10 / len(costs) * np.maximum(0, distances - problem.longest)
+    return costs
+
+
+def _best_few(layouts: list[Layout]) -> list[Layout]:
+    few: list[Layout] = []
+    for layout in sorted(layouts, key=lambda layout: layout.rank):
+        if not few or few[-1].beats(layout, tuning.ROUGH):
+            few.append(layout)
+    return few[: tuning.FINALISTS]

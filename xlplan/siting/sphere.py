@@ -1,0 +1,105 @@
+"""Geometry on the unit sphere. A place is a vector, so that neither the poles nor the 180th meridian are special."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Indexes = NDArray[np.intp]
+
+SAME = 1e-11  # radians: nearer than this is the same place
+
+
+def vectors(points: ArrayLike) -> Floats:
+    """From rows of latitude and longitude."""
+    north, east = np.radians(np.asarray(points, float).reshape(-1, 2)).T
+    return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+
+
+def degrees(place: Floats) -> tuple[float, float]:
+    x, y, z = place
+    return math.degrees(math.atan2(z, math.hypot(x, y))), math.degrees(math.atan2(y, x))
+
+
+def lengths(rows: Floats) -> Floats:
+    return np.sqrt(np.einsum("...i,...i->...", rows, rows))
+
+
+def angles(a: Floats, b: Floats) -> Floats:
+    """Row by row. The chord keeps its precision at short range."""
+    return 2 * np.arcsin(np.minimum(1, lengths(a - b) / 2))
+
+
+def all_angles(a: Floats, b: Floats) -> Floats:
+    """A row for each of `a`. Quick, but good only to a few centimetres."""
+    return np.arccos(np.clip(a @ b.T, -1, 1))
+
+
+def bearings(origins: Floats, targets: Floats) -> tuple[Floats, Floats]:
+    """The unit tangents towards the targets, and their angles. A target at the origin or its antipode has none."""
+    chords = targets - origins
+    spans = lengths(chords)
+    tangents = chords + origins * (spans**2 / 2)[:, None]
+    sizes = lengths(tangents)
+    return tangents / np.where(sizes > SAME, sizes, np.inf)[:, None], 2 * np.arcsin(np.minimum(1, spans / 2))
+
+
+def moved(origins: Floats, steps: Floats) -> Floats:
+    """Along great circles, by tangent vectors."""
+    sizes = lengths(steps)[..., None]
+    places = origins * np.cos(sizes) + steps * np.sinc(sizes / np.pi)
+    return places / lengths(places)[..., None]
+
+
+def centre(points: Floats) -> Floats | None:
+    """Of the smallest cap that holds them; None if no hemisphere does."""
+    from scipy.optimize import nnls  # slow to import
+
+    # The centre points at the place in their convex hull that is nearest to the origin.
+    try:
+        shares = nnls(np.vstack([points.T, np.ones(len(points))]), np.array([0, 0, 0, 1.0]))[0]
+    except RuntimeError:
+        return None
+    inner = shares @ points
+    return inner / size if (size := float(lengths(inner))) > 1e-6 else None
+
+
+def nearest_within(target: Floats, points: Floats, radii: Floats) -> Floats | None:
+    """The place nearest to `target` that is within each point's radius; None if none is found.
+
+    At most two circles bind. Each round brings in the one that is missed by most.
+    """
+    place, binding = target, list[int]()
+    for _ in range(40 if len(points) else 0):
+        excess = angles(points, place) - radii
+        if excess[worst := int(excess.argmax())] <= SAME:
+            break
+        towards = bearings(points[worst], target[None])[0][0]
+        options = [(moved(points[worst], towards * radii[worst]), [worst])]
+        for other in binding:
+            pair = [worst, other]
+            options += [(crossing, pair) for crossing in _crossings(points[pair], radii[pair])]
+        held = [worst, *binding]
+        options = [one for one in options if (angles(points[held], one[0]) <= radii[held] + SAME).all()]
+        if not options:
+            return None
+        place, binding = max(options, key=lambda one: float(one[0] @ target))
+    else:
+        return None if len(points) else target
+    return place
+
+
+def _crossings(pair: Floats, radii: Floats) -> list[Floats]:
+    """Of two circles, by the law of haversines."""
+    (along,), (apart,) = bearings(pair[0], pair[1:])
+    if (scale := math.sin(radii[0]) * math.sin(apart)) < SAME**2:
+        return []
+    half = (math.sin(radii[1] / 2) ** 2 - math.sin((radii[0] - apart) / 2) ** 2) / scale
+    if not 0 <= half <= 1:
+        return []
+    (a, b, c), (x, y, z) = pair[0], along
+    across = np.array([b * z - c * y, c * x - a * z, a * y - b * x]) * 2 * math.sqrt(half * (1 - half))
+    return [moved(pair[0], (along * (1 - 2 * half) + side) * radii[0]) for side in (across, -across)]
