@@ -19,6 +19,7 @@ from ..errors import XlplanError
 from . import formats
 from .ooxml import Package
 from .scan import Scan, scan_ods, scan_xls, scan_xlsb, scan_xlsx
+from .struck import struck_cells, struck_styles
 
 
 @in_bulk()
@@ -44,7 +45,10 @@ def _read(path: Path, data: bytes, only: str, every: bool) -> Source:
         chosen = [name for name in parts if name not in own] if every else sheets_to_read(list(parts), own)
         wanted = [name for name in chosen if name.startswith(only)]
         placeholders = _stores_placeholders(zipfile.ZipFile(io.BytesIO(data)))
-        scans = {name: scan_xlsx(name, package.read(parts[name]), placeholders) for name in wanted}
+        scans, styles = {}, struck_styles(package)
+        for name in wanted:
+            scans[name] = scan_xlsx(name, xml := package.read(parts[name]), placeholders)
+            scans[name].struck = struck_cells(xml, styles)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         grids = [_grid(book, name, scans[name]) for name in wanted]
         for name in mapped_sheets(grids, (name for name in parts if name not in own)):
@@ -81,4 +85,4 @@ def _grid(book: CalamineWorkbook, name: str, scan: Scan) -> Grid:
         rows += [[] for _ in range(row + 1 - len(rows))]
         rows[row] += [""] * (column + 1 - len(rows[row]))
         rows[row][column] = value
-    return Grid(name, rows, sheet.merged_cell_ranges or scan.merged, scan.formulas)
+    return Grid(name, rows, sheet.merged_cell_ranges or scan.merged, scan.formulas, struck=scan.struck)

@@ -12,11 +12,13 @@ import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from html import unescape
+from itertools import dropwhile
 
 from lxml import etree
 
 from ..data.cells import Broken, Position, position
 from . import limits
+from .struck import struck_ods_styles
 
 
 @dataclass
@@ -24,6 +26,7 @@ class Scan:
     broken: dict[Position, Broken] = field(default_factory=dict)
     formulas: set[Position] = field(default_factory=set)
     merged: list[tuple[Position, Position]] = field(default_factory=list)
+    struck: set[Position] = field(default_factory=set)
 
 
 _PREFIX = re.compile(rb"<(/?)\w+:(?=(?:c|f|v|row)[\s>/])")
@@ -89,12 +92,18 @@ _ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAM
 def scan_xls(data: bytes, sheets: list[str]) -> dict[str, Scan]:
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=data, on_demand=True, ragged_rows=True, logfile=io.StringIO())
+    book = xlrd.open_workbook(
+        file_contents=data, on_demand=True, ragged_rows=True, formatting_info=True, logfile=io.StringIO()
+    )
+    fonts = {number for number, font in enumerate(book.font_list) if font.struck_out}
+    struck = {number for number, style in enumerate(book.xf_list) if style.font_index in fonts}
     scans = {name: Scan() for name in sheets}
     for name, scan in scans.items():
         sheet = book.sheet_by_name(name)
         for row in range(sheet.nrows):
             for column, kind in enumerate(sheet.row_types(row)):
+                if struck and kind != xlrd.XL_CELL_EMPTY and sheet.cell_xf_index(row, column) in struck:
+                    scan.struck.add((row, column))
                 if kind == xlrd.XL_CELL_ERROR:
                     scan.broken[row, column] = Broken(_ERROR_CODES.get(sheet.cell_value(row, column), "#N/A"))
     return scans
@@ -124,12 +133,21 @@ def _wide_string(body: bytes, at: int) -> tuple[str, int]:
 
 _ROW, _CELL_ERROR, _FORMULA_ERROR, _SHEET, _MERGED = 0, 3, 11, 156, 176
 _CELL_RECORDS = range(2, 12)
+_FONT, _STYLE, _CELL_STYLES, _STRUCK_OUT = 43, 47, 617, 8
+
+
+def _struck_xlsb_styles(archive: zipfile.ZipFile) -> set[int]:
+    records = list(_records(archive.read("xl/styles.bin"))) if "xl/styles.bin" in archive.namelist() else []
+    fonts = [body for kind, body in records if kind == _FONT]
+    struck = {number for number, body in enumerate(fonts) if body[2] & _STRUCK_OUT}
+    styles = [body for kind, body in dropwhile(lambda record: record[0] != _CELL_STYLES, records) if kind == _STYLE]
+    return {number for number, body in enumerate(styles) if struct.unpack_from("<H", body, 2)[0] in struck}
 
 
 def scan_xlsb(archive: zipfile.ZipFile) -> dict[str, Scan]:
     links = etree.fromstring(archive.read("xl/_rels/workbook.bin.rels"), etree.XMLParser(resolve_entities=False))
     targets = {link.get("Id"): link.get("Target", "") for link in links}
-    scans = {}
+    scans, struck = {}, _struck_xlsb_styles(archive)
     for body in (body for kind, body in _records(archive.read("xl/workbook.bin")) if kind == _SHEET):
         link, at = _wide_string(body, 8)
         name = _wide_string(body, at)[0]
@@ -145,6 +163,8 @@ def scan_xlsb(archive: zipfile.ZipFile) -> dict[str, Scan]:
                 column = struct.unpack_from("<I", record)[0]
                 width = max(width, column + 1)
                 limits.check_extent(name, row + 1, width)
+                if struck and int.from_bytes(record[4:7], "little") in struck:
+                    scan.struck.add((row, column))
                 if kind in (_CELL_ERROR, _FORMULA_ERROR):
                     scan.broken[row, column] = Broken(_ERROR_CODES.get(record[8], "#N/A"))
     return scans
@@ -153,7 +173,7 @@ def scan_xlsb(archive: zipfile.ZipFile) -> dict[str, Scan]:
 def scan_ods(archive: zipfile.ZipFile) -> dict[str, Scan]:
     content = etree.fromstring(archive.read("content.xml"), etree.XMLParser(resolve_entities=False))
     table = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-    scans = {}
+    scans, struck = {}, struck_ods_styles(content)
     for sheet in content.iter(table + "table"):
         name = sheet.get(table + "name", "")
         scan = scans[name] = Scan()
@@ -166,6 +186,8 @@ def scan_ods(archive: zipfile.ZipFile) -> dict[str, Scan]:
                 if len(cell) or "value-type" in facts:
                     width = max(width, column + across)
                     limits.check_extent(name, row + down, width)
+                    if facts.get("style-name") in struck:
+                        scan.struck.update((row + r, column + c) for r in range(down) for c in range(across))
                 if "error" in cell.attrib.values() or (
                     "formula" in facts and "value-type" not in facts and not len(cell)
                 ):

@@ -9,7 +9,22 @@ from ..data.schema import sheet_called
 from ..data.tables import Case
 from ..network.build import build_network
 from ..network.network import Network
-from . import capacity, cargo, groups, hints, limits, lines, options, product_data, ranges, routes, rows, sites, values
+from . import (
+    capacity,
+    cargo,
+    groups,
+    hints,
+    limits,
+    lines,
+    options,
+    product_data,
+    ranges,
+    routes,
+    rows,
+    sites,
+    unmeant,
+    values,
+)
 from .context import CheckContext
 
 _TABLE_RULES = (
@@ -41,6 +56,8 @@ _PLAN_RULES = (
     groups.outranked_names,
     groups.nearest_of_one,
     hints.free_shortages,
+    unmeant.closed_but_active,
+    unmeant.forbidding_prices,
 )
 _NETWORK_RULES = (
     rows.missing_levels,
@@ -59,6 +76,7 @@ _NETWORK_RULES = (
     lines.set_ups_too_long,
     lines.cover_at_customers,
     hints.unused_rows,
+    unmeant.capacity_as_output,
     ranges.too_wide,
 )
 

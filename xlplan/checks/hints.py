@@ -12,6 +12,7 @@ from ..data.findings import Finding, amount, finding
 from ..data.numbers import read_number
 from ..data.tables import Case, Row, Table, fix_cells
 from ..network.build import KM_RATES
+from ..network.prohibitive import is_stand_in, prohibitive_prices
 from .context import CheckContext
 
 _CHARGES = ("unit_cost", "ton_cost", "truck_cost", "fixed_cost", "curve", *KM_RATES.values())
@@ -68,12 +69,14 @@ def free_shortages(case: Case) -> Iterator[Finding]:
 
 def unit_slips(case: Case) -> Iterator[Finding]:
     for table in case.typed.tables.values():
+        forbidding = prohibitive_prices(table) if table.spec.name == "Arcs" else {}
         for column in (table.spec[name] for name in table.values):
             if column.name in _HEAVIEST:
                 yield from _kilograms(table, column)
             elif column.unit in ("money", "km") or column.name == "quantity":
                 for peers in _peer_groups(case, table):
-                    yield from _outliers(table, column, peers)
+                    real = [at for at in peers if forbidding.get(at) != column.name] if forbidding else peers
+                    yield from _outliers(table, column, real)
 
 
 def _kilograms(table: Table, column: Column) -> Iterator[Finding]:
@@ -114,6 +117,11 @@ def _outliers(table: Table, column: Column, peers: Sequence[int]) -> Iterator[Fi
     low = max((a for a, _ in gaps if a <= usual / _FAR / 2 and column.unit == "money"), default=0)
     for row in (Row(table, index) for index in peers if values[index] and not low < values[index] < high):
         value = row[column.name]
+        if value > usual and column.unit == "money" and is_stand_in(value) and f"{value:f}".startswith("999"):
+            message = f"{column.title} is {amount(value)}, which does not rule this out: a plan may still pay it."
+            suggestion = "Give the real price, or remove what must not be used."
+            yield finding("unit-slip", row.spot(column.name), message, suggestion, topic=column.name)
+            continue
         new = float(f"{value / 10 ** round(math.log10(value / usual)):.12g}")
         ratio = f"{value / usual:,.0f} times" if value > usual else f"1/{usual / value:,.0f} of"
         yield finding(

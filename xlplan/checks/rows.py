@@ -6,9 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from ..data.findings import Finding, Fix, amount, finding, listing
+from ..data.cells import show
+from ..data.findings import Finding, Fix, Spot, amount, finding, listing
 from ..data.names import name_key
-from ..data.periods import Calendar
+from ..data.period_order import first_out_of_order
 from ..data.tables import Case, Row, Table
 from ..network.build import limit
 from .context import CheckContext
@@ -31,6 +32,7 @@ def _keys(table: Table, columns: tuple[str, ...]) -> Iterator[tuple[Any, ...]]:
 
 def duplicates(case: Case) -> Iterator[Finding]:
     faulty = {spot for found in case.findings if found.severity == "error" for spot in found.spots}
+    pivoted = {found.sheet for found in case.findings if found.code == "blank-labels"}
     for table in case.typed.tables.values():
         key = () if table.borrowed else table.spec.key
         seen: dict[tuple[Any, ...], int] = {}
@@ -39,10 +41,22 @@ def duplicates(case: Case) -> Iterator[Finding]:
                 row, first = Row(table, index), Row(table, seen[identity])
                 # A cell that could not be read was given a stand-in, which may be all that makes them alike.
                 if not any(one.spot(column) in faulty for one in (row, first) for column in key):
-                    yield _duplicate(row, first)
+                    yield _duplicate(row, first, removable=table.name not in pivoted)
 
 
-def _duplicate(row: Row, first: Row) -> Finding:
+def _unread_difference(row: Row, first: Row) -> Spot | None:
+    """The first cell that tells two rows apart for the analyst, though not for xlplan."""
+    table, grid = row.table, row.table.grid
+    read = {*table.places.values(), *(spread[1] for spread in table.spread or () if spread)}
+    for at in range(table.width):
+        own, other = (row.number - 1, at), (first.number - 1, at)
+        differs = show(grid.at(*own)).strip() != show(grid.at(*other)).strip()
+        if (differs and at not in read) or (own in grid.struck) != (other in grid.struck):
+            return Spot(table.name, *own)
+    return None
+
+
+def _duplicate(row: Row, first: Row, removable: bool) -> Finding:
     table = row.table
     columns = [column for column in table.spec.key if row.given(column)]
     what = ", ".join(amount(row[c]) if isinstance(row[c], float) else str(row[c]) for c in columns)
@@ -54,7 +68,17 @@ def _duplicate(row: Row, first: Row) -> Finding:
     same = all(row[column] == first[column] for column in table.values)
     adds_up = table.spec.across == "quantity"
     fix = None
-    if same and not table.spread and not table.anchors:
+    if same and (other := _unread_difference(row, first)):
+        message = (
+            f"Row {row.number} repeats row {first.number} ({what}), but for something in {other} that is not read."
+        )
+        suggestion = "Make one row of the two, or tell them apart in a listed column."
+        return finding("duplicate-row", [row.spot(columns[0]), other], message, suggestion)
+    # Cells that could not be read all look alike, so only the cells themselves prove two rows the same.
+    unsure = any(
+        row[c] == table.spec[c].default and name_key(row.raw(c)) != name_key(first.raw(c)) for c in table.places
+    )
+    if same and removable and not unsure and not table.spread and not table.anchors:
         spots = [row.spot(column) for column in table.places if row.given(column)]
         # Two equal order lines may both be real, so only the analyst can say.
         fix = Fix(tuple(table.edit(s, None) for s in spots), None, not adds_up, f"Empty row {row.number}")
@@ -102,9 +126,9 @@ def curve_order(case: Case) -> Iterator[Finding]:
 
 def period_order(case: Case) -> Iterator[Finding]:
     table = case["Periods"]
-    if not Calendar(table["period"]).in_order:
-        late = next(row for row in table if not Calendar(table["period"][: row.index + 1]).in_order)
-        message = f"{late['period']} comes after a later date, and periods are planned in the order listed."
+    if (index := first_out_of_order(table["period"])) is not None:
+        late, before = Row(table, index), table["period"][index - 1]
+        message = f"{late['period']} comes after {before}, and periods are planned in the order listed."
         yield finding("period-order", late.spot("period"), message, "Sort the periods, earliest first.")
 
 

@@ -32,6 +32,7 @@ class Grid:
     formulas: set[Position] = field(default_factory=set)  # fixes never overwrite these
     separator: str = ""  # of a CSV file: evidence of which mark is the decimal one
     code_page: str = ""  # of a CSV file that is not Unicode, so that its encoding had to be inferred
+    struck: set[Position] = field(default_factory=set)  # the cells that are struck through
 
     def at(self, row: int, column: int) -> Value:
         if row < len(self.rows) and column < len(self.rows[row]):

@@ -10,6 +10,7 @@ from itertools import islice
 from .cells import Broken, Grid, Value, is_blank
 from .columns import Column, Sheet
 from .dates import DAY_FIRST, MONTH_FIRST, read_date
+from .figures import unread_figures
 from .findings import Finding, Fix, Spot, finding, listing
 from .months import english_month, month_number
 from .names import header_key, is_slip, name_key, nearest, tidy
@@ -23,9 +24,10 @@ from .usual_names import claims, meaning
 MEASURE = "measure"  # with periods across the top, this column says what a row's cells are
 _MOST_TITLE_ROWS, _SURELY_A_HEADER = 200, 4
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
+_NOTE = re.compile(r"notes? ?:", re.IGNORECASE)
 
 
-def _key(value: Value) -> str:
+def bare_key(value: Value) -> str:
     """The header without the unit, star or colon that people add to it."""
     if not isinstance(value, str):
         return ""
@@ -42,7 +44,7 @@ def find_header(grid: Grid, spec: Sheet) -> int | None:
     best, best_score = None, 0.0
     names = usual_columns(spec.name)
     for line in islice(filled, _MOST_TITLE_ROWS):
-        keys = {_key(value) for value in grid.rows[line][:500]} - {""}
+        keys = {bare_key(value) for value in grid.rows[line][:500]} - {""}
         score = sum(1 if key in spec.by_header else 0.6 if _misspelt(key, spec) else 0 for key in keys)
         usual = 0.3 * len({names[key][0] for key in keys & names.keys() - spec.by_header.keys()})
         tie, score = score and score + usual == best_score, score + usual
@@ -59,7 +61,7 @@ def looks_like(grid: Grid, spec: Sheet, usual: bool = False) -> bool:
     header = find_header(grid, spec)
     if header is None:
         return False
-    keys = [_key(value) for value in grid.rows[header]]
+    keys = [bare_key(value) for value in grid.rows[header]]
     named = {column.name for key in keys if (column := spec.by_header.get(key) or _misspelt(key, spec))}
     named |= {found.column.name for value in grid.rows[header] if usual and (found := meaning(value, spec))}
     return all(column.name in named or column.name == spec.across for column in spec.columns if column.required)
@@ -105,7 +107,7 @@ class Headers:
         spec, places = self.table.spec, self.table.places
         # A plain header takes precedence over one with a remark in brackets.
         for place, value in sorted(self._open.items(), key=lambda item: "(" in name_key(item[1])):
-            column = spec.by_header.get(_key(value))
+            column = spec.by_header.get(bare_key(value))
             if column is None:
                 continue
             unit = BRACKETS.search(name_key(value))
@@ -125,8 +127,8 @@ class Headers:
     def _later(self) -> dict[Spot, str]:
         spec = self.table.spec
         later = {header_key(column.name): column for column in spec.columns if column.since > spec.format}
-        places = [place for place, value in self._open.items() if _key(value) in later]
-        return {self._spot(place): later[_key(self._open.pop(place))].title for place in places}
+        places = [place for place, value in self._open.items() if bare_key(value) in later]
+        return {self._spot(place): later[bare_key(self._open.pop(place))].title for place in places}
 
     def _usual(self, calendar: Calendar) -> Iterator[Finding]:
         spec = self.table.spec
@@ -160,7 +162,7 @@ class Headers:
 
     def _misspellings(self) -> Iterator[Finding]:
         for place, value in list(self._open.items()):
-            key = _key(value)
+            key = bare_key(value)
             # min_quantity and max_quantity are two slips apart, so only an unrivalled match is certain.
             near = [c for c in self._absent().values() if key and is_slip(key, header_key(c.name))]
             if near and (match := nearest(tidy(value), [column.title for column in near])):
@@ -196,7 +198,7 @@ class Headers:
             del self._open[place]
         if not self.periods:
             return
-        self.measure = next((p for p, value in self._open.items() if _key(value) == MEASURE), None)
+        self.measure = next((p for p, value in self._open.items() if bare_key(value) == MEASURE), None)
         if self.measure is not None and spec.name == "Stock":
             del self._open[self.measure]
             return
@@ -236,7 +238,7 @@ class Headers:
         own = {}
         for place, value in self._open.items():
             text = tidy(value)
-            if _key(value) in _REMARKS or (self.periods and TOTAL.fullmatch(name_key(text))):
+            if bare_key(value) in _REMARKS or _NOTE.match(text) or (self.periods and TOTAL.fullmatch(name_key(text))):
                 continue
             if match := nearest(text, self._absent()):
                 yield finding(
@@ -252,6 +254,8 @@ class Headers:
                 message = f'"{text}" stands among the periods but is not one, so it is not read.'
                 suggestion = "If it is a period, add it to the Periods sheet."
                 yield finding("unknown-column", self._spot(place), message, suggestion, severity="warning")
+            elif figures := unread_figures(self.table, place):
+                yield figures
             else:
                 own[self._spot(place)] = f'"{text}"'
         if own:

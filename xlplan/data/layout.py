@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from operator import itemgetter
 
+from .blocks import later_blocks
 from .cells import Grid, Position, is_blank
 from .columns import Sheet
 from .findings import Finding, Spot, finding
@@ -90,14 +91,20 @@ class Layout:
         skipped = self.body.other_rows(
             real_names, lambda key: any(b.mentions(key) for b in bodies if b is not self.body)
         )
+        apart: set[int] = set()
+        for rows, found in later_blocks(self.body):
+            apart.update(rows)
+            self.findings.append(found)
+            table.incomplete = True
+        skipped = {index: what for index, what in skipped.items() if index not in apart}
         for index, what in sorted(skipped.items()):
             spot = Spot(table.name, table.lines[index], min(self._cells))
             message = f"Row {spot.row + 1} is {what}, so it is not read as data."
             self.findings.append(finding("skipped-row", spot, message, "If it is data, fill in its other names."))
         if skipped.get(0) == UNITS:
             self._take_units()
-        if skipped:
-            self._keep([index not in skipped for index in range(len(table))])
+        if skipped or apart:
+            self._keep([index not in skipped and index not in apart for index in range(len(table))])
         table.values = {name: list(self._cells[place]) for name, place in table.places.items()}
         if self._headers.periods:
             self._stack_periods()

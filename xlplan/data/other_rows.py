@@ -56,6 +56,13 @@ class Body:
     def mentions(self, key: str) -> bool:
         return key in self._keys.values()
 
+    def rows_naming(self, keys: set[str]) -> list[int]:
+        """The rows that have one of these texts."""
+        if keys.isdisjoint(self._keys.values()):
+            return []
+        texts = {value for value, key in self._keys.items() if key in keys}
+        return sorted({index for at in self.texts for index, value in enumerate(self.cells[at]) if value in texts})
+
     def other_rows(self, real_names: set[str], elsewhere: Callable[[str], bool]) -> dict[int, str]:
         """What each row that is not data is instead. `elsewhere` says whether another sheet has a text."""
         found = dict.fromkeys(self._totals(real_names), "a total")
@@ -64,7 +71,10 @@ class Body:
                 found[index] = "a remark"
         if self._is_footnote(elsewhere):
             found[self.last] = "a remark"
-        found |= dict.fromkeys(self._headers_again(), "the header again")
+        for index in self._headers_again():
+            found[index] = "the header again"
+            if index > 1 and self._is_title(index - 1, elsewhere):
+                found[index - 1] = "a title"
         if self._starts_with_units():
             found[0] = UNITS
         return found
@@ -102,6 +112,12 @@ class Body:
         key = name_key(filled[0])
         wordiest = max((other.count(" ") for other in self._wordy.values() if other != key), default=0)
         return key.count(" ") > max(1, wordiest) and not elsewhere(key)
+
+    def _is_title(self, index: int, elsewhere: Callable[[str], bool]) -> bool:
+        """Of the row before a repeated header: a lone text after an empty row."""
+        lines, filled = self.table.lines, self._filled(index, list(self.cells))
+        lone = len(filled) == 1 and isinstance(filled[0], str)
+        return lone and lines[index] > lines[index - 1] + 1 and not elsewhere(name_key(filled[0]))
 
     def _headers_again(self) -> Iterator[int]:
         titles = {place: name_key(self.table.grid.at(self.table.header, place)) for place in self.cells}

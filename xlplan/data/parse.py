@@ -8,6 +8,8 @@ from collections.abc import Iterator
 
 from ..bulk import in_bulk
 from ..network.expansion import expanded
+from .appearance import pivot_labels, struck_through
+from .blocks import outside_tables
 from .cells import Grid
 from .findings import Finding, finding
 from .implied import spell_out
@@ -57,8 +59,10 @@ def parse(source: Source, asked: str = "") -> Case:
         if SCHEMA[name].required and not optional and not len(layout.table) and layout.usable:
             findings.append(_missing_sheet(layout.table, name in grids))
             unusable.add(name)
+    findings += list(outside_tables(case.tables, findings))
     marks = _file_marks(case)
     for table in case.tables.values():
+        findings += [*struck_through(table), *pivot_labels(table)]
         table.mark = marks[table.grid.separator]
         findings += _convert(table, table.mark)
     _settle_numbers(case["Scenarios"])

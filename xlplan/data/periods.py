@@ -23,6 +23,7 @@ class Calendar:
         # Periods are in time order, which often tells days from months.
         self._readings = [days for days in readings if _rising(days)] or readings
         self.in_order = _rising(self._readings[0])
+        self.dated = all(self._readings[0])
 
     @cached_property
     def period_days(self) -> float | None:

@@ -7,6 +7,7 @@ import datetime as dt
 import re
 import secrets
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -97,6 +98,8 @@ class LiveBook:
                 grid.formulas.update((line, column) for line in range(row, int(rest[0])))
             elif kind == "merged":
                 merged.add(((row, column), (row + int(rest[0]) - 1, column + int(rest[1]) - 1)))
+            elif kind == "struck":
+                grid.struck.update(product(range(row, int(rest[0])), range(column, int(rest[1]))))
             elif row < height and column < width:  # the analyst may have typed beyond the block meanwhile
                 # VBA spells an error value "Error 2042", with the word in Excel's language.
                 error = kind == "error"

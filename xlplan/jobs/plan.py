@@ -7,10 +7,12 @@ from dataclasses import replace
 from functools import cache
 
 from ..checks.advice import blame_added, explain
-from ..data.findings import amount
+from ..checks.unmeant import forbidden_lanes_used
+from ..data.findings import amount, condense
 from ..data.source import Source
 from ..data.tables import Case
 from ..methods.choice import PlanTask
+from ..methods.prohibitive import real_cost
 from ..methods.task import Attempt
 from ..methods.verdict import Verdict, judge
 from ..network.audit import Ledger
@@ -50,7 +52,7 @@ def plan(source: Source, request: Request) -> Outcome:
     if verdict.ledger is None:
         facts = {"method": result.method, "lower_bound": result.lower_bound, "notes": result.notes}
         return job.without_plan(result.status, result.findings, **facts)
-    result.findings = job.findings
+    result.findings = [*result.findings, *job.findings]
     if not request.writes:
 
         def on_demand() -> list[Report]:
@@ -63,12 +65,18 @@ def plan(source: Source, request: Request) -> Outcome:
 
 
 def result_of(job: Solving, case: Case, task: PlanTask, attempt: Attempt, verdict: Verdict) -> Result:
-    """Its findings are only those that say why there is no plan."""
+    """Its findings are only those that come of solving, such as why there is no plan."""
     result = Result(verdict.status, None, verdict.bound, None, attempt.method or task.method, job.elapsed())
     result.notes = [note for note in (attempt.failure, attempt.extras.get("note")) if note]
     if ledger := verdict.ledger:
         result.total_cost, result.costs, result._ledger = ledger.total, ledger.costs, ledger
         result.gap = relative_gap(result.total_cost, verdict.bound)
+        if used := condense(forbidden_lanes_used(case, ledger)):
+            result.findings = used
+            real = f"{real_cost(ledger):,.2f}"
+            result.notes.append(
+                f"Without the forbidden lanes the cost is {real}. Optimal means within the gap of that."
+            )
         result.details |= (earned := earnings(ledger))
         if earned:
             result.notes.append(f"Revenue: {earned['revenue']:,.2f}. Profit: {earned['profit']:,.2f}.")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from . import exact, extended, large, replenishment
+from .prohibitive import solve_to_real_gap
 from .task import Task, Tell
 
 
@@ -18,4 +19,7 @@ class PlanTask(Task):
     """A task as the solver's process takes it."""
 
     def solve(self, tell: Tell) -> None:
-        solve(self, tell)
+        if self.network.prohibitive:
+            solve_to_real_gap(solve, self, tell)
+        else:
+            solve(self, tell)

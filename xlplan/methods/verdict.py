@@ -8,6 +8,7 @@ from ..magnitudes import cost_slack, rounded
 from ..network.audit import Ledger, audit
 from ..network.plan import Plan
 from ..progress import relative_gap
+from .prohibitive import is_swamped
 from .task import Attempt, Task
 
 _GAP_NOISE = 1e-6
@@ -37,6 +38,7 @@ def judge(task: Task, attempt: Attempt) -> Verdict:
         # The solver may pay for a set-up that it does not use, but it must not miss a cost that the audit finds.
         agreed = claimed is None or total <= claimed + 10 * cost_slack(total)
         proven = attempt.status == "optimal" and agreed and within_gap(total, bound, task.gap)
+        proven = proven and not is_swamped(ledger, attempt, task.gap)
         return Verdict("optimal" if proven else "feasible", ledger, bound, plan=plan)
     return Verdict("no_plan", None, bound, breach)
 

@@ -19,6 +19,7 @@ from .cargo import Cargoes, Carried, lane_of
 from .distances import Distances
 from .measures import read_limits
 from .network import NO_LIMIT
+from .prohibitive import prohibitive_prices
 from .ranges import wide_ranges
 from .sites import with_site_columns
 
@@ -178,6 +179,7 @@ class Builder:
         network.limits = [] if case.asked in WITHOUT_LIMITS else list(read_limits(case, self.numbers))
         network.unit, network.smallest = _sizes_of(network)
         network.in_safe_range = not wide_ranges(case, network.unit)
+        network.prohibitive = {("Arcs", at): column for at, column in prohibitive_prices(case["Arcs"]).items()}
         for name, table in case.tables.items():
             firsts: dict[int, int] = {}
             for index, maker in enumerate(table.makers or ()):

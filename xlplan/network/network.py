@@ -317,6 +317,7 @@ class Network:
     unit: float = 1  # the quantity that solvers take as 1; every tolerance on quantities is a share of it
     smallest: float = math.inf  # of the positive quantities that a plan must move or hold
     in_safe_range: bool = True  # if not, a solver's proofs cannot be trusted
+    prohibitive: dict[Hashable, str] = field(default_factory=dict)  # arcs priced to forbid them: source, column
     cells: dict[tuple[str, str], list[Any]] = field(default_factory=dict)  # by sheet and column, for `cell`
     # The rows that a group's row made share its cells. For each but the first, the source of that first one.
     shared_rows: dict[Hashable, Hashable] = field(default_factory=dict)

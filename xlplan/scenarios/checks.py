@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 
@@ -15,6 +17,8 @@ from .applying import applied
 from .baseline import read_baseline
 from .inputs import Scenario, read_scenarios
 
+_LEAST_FACTOR = 0.4  # few mean to cut a figure to less, and many mean a rise of less
+_RISE = re.compile(r"\b(up|rises?|increased?|growth|higher|more|plus|dearer)\b", re.IGNORECASE)
 # These say that no plan exists. That is an answer to "what if", and no fault in the workbook.
 _IMPOSSIBLE = {
     "no-arc",
@@ -43,8 +47,37 @@ def check(case: Case, network: Network | None) -> Iterator[Finding]:
     if case.scenario is not None:
         return
     yield from _unused_tags(case.as_read)
+    if case.asked in ("", "compare") and len(case["Scenarios"]):
+        yield from _percent_factors(case.as_read)
     if network and len(case["Baseline"]) and case.asked in ("", "compare"):
         yield from read_baseline(case, network).findings
+
+
+def _percent_factors(read: Case) -> Iterator[Finding]:
+    """A cell that shows 10% holds 0.1, which cuts a figure to a tenth."""
+    factors: dict[Row, list[float]] = defaultdict(list)
+    for step in (step for scenario in read_scenarios(read) for step in scenario.steps if step.change == "multiply"):
+        factors[step.row].append(step.value)
+    for row, values in factors.items():
+        name, factor = str(row["scenario"]), max(values)
+        said = [float(text.replace(",", ".")) / 100 for text in re.findall(r"(\d+(?:[.,]\d+)?) ?%", name)]
+        rises = "+" in name or _RISE.search(name)
+        if factor > 2 and any(math.isclose(share * 100, factor) for share in said):
+            share = factor / 100
+        elif any(math.isclose(share, 1 - factor) for share in said) and not rises:
+            continue  # the name says that such a cut is meant
+        elif 0 < factor <= _LEAST_FACTOR or (rises and factor < 1 and any(math.isclose(s, factor) for s in said)):
+            share = factor
+        else:
+            continue
+        yield finding(
+            "percent-as-factor",
+            row.spot("value"),
+            f"This makes the values {factor * 100:g}% of what they are; it does not change them by {share * 100:g}%.",
+            f"For a rise, multiply by {1 + share:g}; for a fall, by {max(0, 1 - share):g}."
+            + (f' If it is meant, put "-{100 - factor * 100:g}%" in the scenario\'s name.' if factor < 1 else ""),
+            row.fix("value", round(1 + share, 12)) if rises and len(set(values)) == 1 else None,
+        )
 
 
 def _unused_tags(read: Case) -> Iterator[Finding]:

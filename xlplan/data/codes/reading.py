@@ -33,6 +33,13 @@ SHEETS = {
     "bad-mapping": Code("error", "An accepted row of the Mapping sheet names a sheet, column or unit that does not "
                         "exist, or contradicts another row.", "Correct the row."),
     "extra-column": Code("note", "A column is the analyst's own and is not read.", "Nothing."),
+    "unread-figures": Code("warning", "A column that is not read holds figures, which may be meant as input.",
+                           'Move them to a listed column, or start the header with "Note:".'),
+    "second-table": Code("error", "Data stands above the header, beside the table or under a second header. A "
+                         "warning if it may be your own.", "Keep one table on the sheet, with its header on top."),
+    "struck-through": Code("warning", "Cells that are struck through are read like any other.",
+                           "Delete them, or take the line off."),
+    "blank-labels": Code("warning", "Repeated labels are left blank, as in a pivot table.", "Fill them down."),
     "unnamed-column": Code("warning", "Values stand under an empty header. An error in a CSV file whose "
                            "rows are longer than its header.",
                            "Name the column, or quote the values that hold the separator."),

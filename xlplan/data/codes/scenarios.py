@@ -8,6 +8,8 @@ CODES = {
                          "Correct the cell, as the finding says."),
     "bad-filter": Code("error", "A scenario's Where cannot be read.",
                        "Write it as: from = Porto and unit cost > 5."),
+    "percent-as-factor": Code("warning", "A scenario multiplies by what looks like a rise, such as 10%.",
+                              "For a rise of 10%, multiply by 1.1."),
     "filter-matches-nothing": Code("error", "A row of Scenarios picks no rows, or only blank cells to multiply.",
                                    "Correct its Where."),
     "scenario-side-effect": Code("warning", "A row of Scenarios does more or less than it seems to.",

@@ -91,6 +91,7 @@ Public Function CellFacts(ByVal sheet As Worksheet) As String
     RecordValues block
     If AnyCell(block.HasFormula) Then RecordFormulas block
     RecordMerged sheet, 1, 1, block.Rows.Count, block.Columns.Count
+    RecordStruck sheet, 1, 1, block.Rows.Count, block.Columns.Count
     CellFacts = AllRecords()
 End Function
 
@@ -160,6 +161,24 @@ Private Sub RecordMerged(ByVal sheet As Worksheet, ByVal topRow As Long, ByVal l
         middle = (topRow + bottom) \ 2
         RecordMerged sheet, topRow, leftmost, middle, rightmost
         RecordMerged sheet, middle + 1, leftmost, bottom, rightmost
+    End If
+End Sub
+
+' Halves the block likewise, so that a sheet with nothing struck through costs one question.
+Private Sub RecordStruck(ByVal sheet As Worksheet, ByVal topRow As Long, ByVal leftmost As Long, _
+        ByVal bottom As Long, ByVal rightmost As Long)
+    Dim state As Variant, middle As Long
+    state = Area(sheet, topRow, leftmost, bottom, rightmost).Font.Strikethrough
+    If Not IsNull(state) Then
+        If state Then Record "struck/" & topRow & "/" & leftmost & "/" & bottom & "/" & rightmost
+    ElseIf bottom > topRow Then
+        middle = (topRow + bottom) \ 2
+        RecordStruck sheet, topRow, leftmost, middle, rightmost
+        RecordStruck sheet, middle + 1, leftmost, bottom, rightmost
+    ElseIf rightmost > leftmost Then
+        middle = (leftmost + rightmost) \ 2
+        RecordStruck sheet, topRow, leftmost, bottom, middle
+        RecordStruck sheet, topRow, middle + 1, bottom, rightmost
     End If
 End Sub
 

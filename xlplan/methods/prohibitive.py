@@ -1,0 +1,56 @@
+"""Keeping prohibitive prices out of the gap: 1% of a total that they swell may be more than all the real costs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from ..network.audit import Ledger, audit
+from .task import Attempt, Task, Tell
+
+_ROUNDS = 3
+
+
+def real_cost(ledger: Ledger) -> float:
+    """The total, without the shipments on lanes that are priced to forbid them."""
+    network = ledger.network
+    flows = ledger.flows if network.prohibitive else ()
+    paid = math.fsum(
+        flow.cost for flow in flows if network.departures[flow.departure].arc.source in network.prohibitive
+    )
+    return max(0.0, ledger.total - paid)
+
+
+def is_swamped(ledger: Ledger, attempt: Attempt, gap: float) -> bool:
+    """Whether the bound leaves more open than the gap allows on the real cost."""
+    real = real_cost(ledger)
+    if real == ledger.total:
+        return False
+    noise = 1e-6 * real + 1e-11 * ledger.total
+    return attempt.bound is None or ledger.total - attempt.bound > gap * real + noise
+
+
+def solve_to_real_gap(solve: Callable[[Task, Tell], None], task: Task, tell: Tell) -> None:
+    """Searches again with a narrower gap for as long as that is needed."""
+    seen, gap = Attempt(), task.gap
+    best_cost, best_bound = math.inf, -math.inf  # of earlier rounds
+
+    def improving(**news: Any) -> None:
+        if "plan" in news and (news.get("cost") or 0) > best_cost:
+            news = {key: value for key, value in news.items() if key not in ("plan", "cost")}
+        if news.get("bound") is not None and news["bound"] < best_bound:
+            del news["bound"]
+        seen.update(**news)
+        tell(**news)
+
+    for _ in range(_ROUNDS):
+        solve(replace(task, gap=gap), improving)
+        if seen.status != "optimal" or not seen.plans or not gap:
+            return
+        ledger = audit(task.network, seen.plans[-1])
+        if not is_swamped(ledger, seen, task.gap):
+            return
+        gap = min(gap, task.gap * real_cost(ledger) / ledger.total) / 2
+        best_cost, best_bound = seen.cost or math.inf, seen.bound or -math.inf
