@@ -32,7 +32,9 @@ def _keys(table: Table, columns: tuple[str, ...]) -> Iterator[tuple[Any, ...]]:
 
 def duplicates(case: Case) -> Iterator[Finding]:
     faulty = {spot for found in case.findings if found.severity == "error" for spot in found.spots}
-    pivoted = {found.sheet for found in case.findings if found.code == "blank-labels"}
+    # Such rows differ to the eye.
+    marked = (found for found in case.findings if found.code in ("blank-labels", "struck-through"))
+    unlike = {spot[:2] for found in marked for spot in found.spots}
     for table in case.typed.tables.values():
         key = () if table.borrowed else table.spec.key
         seen: dict[tuple[Any, ...], int] = {}
@@ -41,7 +43,7 @@ def duplicates(case: Case) -> Iterator[Finding]:
                 row, first = Row(table, index), Row(table, seen[identity])
                 # A cell that could not be read was given a stand-in, which may be all that makes them alike.
                 if not any(one.spot(column) in faulty for one in (row, first) for column in key):
-                    yield _duplicate(row, first, removable=table.name not in pivoted)
+                    yield _duplicate(row, first, unlike.isdisjoint((row.spot()[:2], first.spot()[:2])))
 
 
 def _unread_difference(row: Row, first: Row) -> Spot | None:
@@ -50,8 +52,7 @@ def _unread_difference(row: Row, first: Row) -> Spot | None:
     read = {*table.places.values(), *(spread[1] for spread in table.spread or () if spread)}
     for at in range(table.width):
         own, other = (row.number - 1, at), (first.number - 1, at)
-        differs = show(grid.at(*own)).strip() != show(grid.at(*other)).strip()
-        if (differs and at not in read) or (own in grid.struck) != (other in grid.struck):
+        if at not in read and show(grid.at(*own)).strip() != show(grid.at(*other)).strip():
             return Spot(table.name, *own)
     return None
 
@@ -70,7 +71,7 @@ def _duplicate(row: Row, first: Row, removable: bool) -> Finding:
     fix = None
     if same and (other := _unread_difference(row, first)):
         message = (
-            f"Row {row.number} repeats row {first.number} ({what}), but for something in {other} that is not read."
+            f"Row {row.number} repeats row {first.number} ({what}), but for {other}, which is not read."
         )
         suggestion = "Make one row of the two, or tell them apart in a listed column."
         return finding("duplicate-row", [row.spot(columns[0]), other], message, suggestion)

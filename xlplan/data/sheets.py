@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 
 from .cells import Grid, Rename
+from .elsewhere import tables_elsewhere
 from .findings import Finding, Fix, Spot, finding, listing
 from .headers import find_header, looks_like
 from .mapping import apply_mapping, is_mapping, may_be_mapping
@@ -110,4 +111,6 @@ def input_grids(source: Source) -> tuple[dict[str, Grid], list[Finding]]:
         others.remove(grid)
         if taken:
             grids[spec.name] = grid
+    said = {found.sheet for found in findings} | {grid.name for grid in grids.values()}
+    findings += tables_elsewhere((grid for grid in [*others, *source.glimpses] if grid.name not in said), grids)
     return grids, findings

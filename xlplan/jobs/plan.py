@@ -75,7 +75,7 @@ def result_of(job: Solving, case: Case, task: PlanTask, attempt: Attempt, verdic
             result.findings = used
             real = f"{real_cost(ledger):,.2f}"
             result.notes.append(
-                f"Without the forbidden lanes the cost is {real}. Optimal means within the gap of that."
+                f"The cost without forbidden lanes is {real}. The gap allowed is a share of that."
             )
         result.details |= (earned := earnings(ledger))
         if earned:

@@ -20,7 +20,7 @@ ROWS = {
     "too-many-arcs": Code("error", "One row would make more than a million arcs.", "Give Nearest or Max distance."),
     "minimum-above-maximum": Code("error", "A lower limit is above its upper limit.", "Correct one of them."),
     "curve-order": Code("error", "A curve's ranges do not rise.", "Sort its rows, with the blank Up to last."),
-    "period-order": Code("warning", "Dated, numbered or named periods are not in time order.", "Sort the Periods sheet."),
+    "period-order": Code("warning", "Periods are not in time order.", "Sort the Periods sheet."),
     "missing-product-data": Code("error", "A tariff or a container rule needs a figure that a product lacks.",
                                  "Fill in the product's weight or pallets to a vehicle."),
     "missing-level": Code("error", "A platform has levels, but none in some period.",
