@@ -14,7 +14,7 @@ TRAPS = list(csv.DictReader(LIST.read_text("utf-8").splitlines())) if LIST.exist
 @pytest.mark.parametrize("trap", TRAPS, ids=lambda trap: trap["file"])
 def test_trap(trap):
     path = shared(f"traps/{trap['file']}")
-    result = (xlplan.compare if trap["where"] == "Scenarios" else xlplan.plan)(path, gap=0)
+    result = xlplan.run("compare" if trap["where"] == "Scenarios" else "plan", path, gap=0)
     if trap["must"] == "warn":
         said = [found for found in result.findings if found.severity != "note"]
         assert trap["where"] in {place for found in said for place in (found.sheet, found.where)}, said

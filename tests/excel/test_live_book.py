@@ -342,3 +342,24 @@ def test_a_failure_inside_excel_restores_its_settings_and_keeps_the_result(excel
     assert {"Summary", "Flows"} <= set(told.partition("incomplete or missing: ")[2].split(".")[0].split(", "))
     assert "Not enough memory." in excel.places.log.read_text()
     assert (excel.settings(), book.names, excel.books) == (before, names, [book.model])
+
+
+@both_systems
+def test_struck_cells_and_tables_on_other_sheets_read_as_from_the_file(excel, case_file):
+    def finish(workbook):
+        struck = workbook.add_format({"font_strikeout": True})
+        sheet = workbook.add_worksheet("Stock")
+        sheet.write_row("A1", ["location", "initial", "minimum"])
+        sheet.write_row("A2", ["P", 4, 1], struck)
+        sheet.write_row("A3", ["C", 2])
+        sheet.write("C3", 1, struck)
+        other = workbook.add_worksheet("Rents")
+        other.write_row("B3", ["Platform", "Level", "Fixed cost"])
+        other.write_row("B4", ["P", "Open", 70])
+
+    path = case_file(finish=finish)
+    excel.open(path)
+    for source in (live(excel).read(), FileBook(path).source):
+        grids = {grid.name: grid for grid in source.grids}
+        assert grids["Stock"].struck == {(1, 0), (1, 1), (1, 2), (2, 2)}
+        assert grids["Rents"].at(3, 3) == 70

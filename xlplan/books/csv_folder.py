@@ -12,6 +12,7 @@ from typing import cast
 
 from ..bulk import in_bulk
 from ..data.cells import Edit, Grid, Value, show
+from ..data.elsewhere import GLIMPSE_BYTES, GLIMPSE_ROWS, worth_reading
 from ..data.findings import listing
 from ..data.mapping import mapped_sheets
 from ..data.names import header_key
@@ -117,9 +118,13 @@ def read_folder(folder: Path, every: bool = False) -> tuple[Source, list[CsvFile
             raise XlplanError(f"{names[name].name} and {path.name} both count as {name}. Move one away.")
         names[name] = path
     wanted = list(names) if every else sheets_to_read(list(names), ())
+    heads = [_glimpse(path, name) for name, path in names.items() if name not in wanted]
+    wanted += worth_reading(heads, names)
     source, files = _read_files(folder, names, wanted)
     more = mapped_sheets(source.grids, names)
-    return _read_files(folder, names, wanted + more) if more else (source, files)
+    source, files = _read_files(folder, names, wanted + more) if more else (source, files)
+    source.glimpses = heads
+    return source, files
 
 
 def _read_files(folder: Path, names: dict[str, Path], wanted: list[str]) -> tuple[Source, list[CsvFile]]:
@@ -136,6 +141,21 @@ def _read_files(folder: Path, names: dict[str, Path], wanted: list[str]) -> tupl
         files.append(_parse(names[name], name, text, encoding or code_page))
         files[-1].grid.code_page = "" if encodings[name] else code_page
     return Source(resolved(folder).name, [file.grid for file in files], list(raw)), files
+
+
+def _glimpse(path: Path, name: str) -> Grid:
+    """The first rows of a file of the analyst's, which may hold anything."""
+    if not path.is_file():
+        return Grid(name, [])
+    try:
+        with path.open("rb") as file:
+            data = file.read(GLIMPSE_BYTES)
+        encoding = next((encoding for bom, encoding in _BOMS if data.startswith(bom)), "utf-8")
+        lines = data.decode(encoding, "replace").lstrip("\ufeff").splitlines()[:GLIMPSE_ROWS]
+        separator = likeliest_separator(lines)
+        return Grid(name, [list(row) for row in csv.reader(lines, delimiter=separator)], separator=separator)
+    except (OSError, csv.Error):
+        return Grid(name, [])
 
 
 def _unicode_encoding(path: Path, data: bytes) -> str:

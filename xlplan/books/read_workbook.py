@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
@@ -12,11 +13,13 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
 from ..bulk import in_bulk
 from ..data.cells import Grid, Value
+from ..data.elsewhere import worth_reading
 from ..data.mapping import mapped_sheets
 from ..data.sheets import sheets_to_read
 from ..data.source import Source
 from ..errors import XlplanError
 from . import formats
+from .glimpse import glimpses
 from .ooxml import Package
 from .scan import Scan, scan_ods, scan_xls, scan_xlsb, scan_xlsx
 from .struck import struck_cells, struck_styles
@@ -43,25 +46,29 @@ def _read(path: Path, data: bytes, only: str, every: bool) -> Source:
         names, own = [sheet.name for sheet in package.sheets], package.own_sheets()
         parts = {sheet.name: sheet.part for sheet in package.sheets if sheet.is_worksheet}
         chosen = [name for name in parts if name not in own] if every else sheets_to_read(list(parts), own)
-        wanted = [name for name in chosen if name.startswith(only)]
+        heads = [] if only else glimpses(package, {n: p for n, p in parts.items() if n not in {*own, *chosen}})
+        wanted = [name for name in chosen if name.startswith(only)] + worth_reading(heads, parts)
         placeholders = _stores_placeholders(zipfile.ZipFile(io.BytesIO(data)))
-        scans, styles = {}, struck_styles(package)
-        for name in wanted:
-            scans[name] = scan_xlsx(name, xml := package.read(parts[name]), placeholders)
-            scans[name].struck = struck_cells(xml, styles)
+        styles = struck_styles(package)
+
+        def scanned(name: str) -> Scan:
+            xml = package.read(parts[name])
+            return replace(scan_xlsx(name, xml, placeholders), struck=struck_cells(xml, styles))
+
+        scans = {name: scanned(name) for name in wanted}
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         grids = [_grid(book, name, scans[name]) for name in wanted]
         for name in mapped_sheets(grids, (name for name in parts if name not in own)):
-            grids.append(_grid(book, name, scan_xlsx(name, package.read(parts[name]), placeholders)))
+            grids.append(_grid(book, name, scanned(name)))
     else:
         # These formats are copied into the result as values, so every sheet is needed.
-        own = frozenset()
+        own, heads = frozenset(), []
         scans = _scan_packed(suffix, data) if suffix != ".xls" else {}
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = wanted = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         scans = scans or scan_xls(data, wanted)
         grids = [_grid(book, name, scans[name]) for name in wanted]
-    return Source(path.name, grids, names, own)
+    return Source(path.name, grids, names, own, glimpses=heads)
 
 
 def _scan_packed(suffix: str, data: bytes) -> dict[str, Scan]:

@@ -70,15 +70,12 @@ def _duplicate(row: Row, first: Row, removable: bool) -> Finding:
     adds_up = table.spec.across == "quantity"
     fix = None
     if same and (other := _unread_difference(row, first)):
-        message = (
-            f"Row {row.number} repeats row {first.number} ({what}), but for {other}, which is not read."
-        )
+        message = f"Row {row.number} repeats row {first.number} ({what}), but for {other}, which is not read."
         suggestion = "Make one row of the two, or tell them apart in a listed column."
         return finding("duplicate-row", [row.spot(columns[0]), other], message, suggestion)
     # Cells that could not be read all look alike, so only the cells themselves prove two rows the same.
-    unsure = any(
-        row[c] == table.spec[c].default and name_key(row.raw(c)) != name_key(first.raw(c)) for c in table.places
-    )
+    defaults = (column for column in table.places if row[column] == table.spec[column].default)
+    unsure = any(name_key(row.raw(column)) != name_key(first.raw(column)) for column in defaults)
     if same and removable and not unsure and not table.spread and not table.anchors:
         spots = [row.spot(column) for column in table.places if row.given(column)]
         # Two equal order lines may both be real, so only the analyst can say.

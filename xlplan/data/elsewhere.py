@@ -8,11 +8,17 @@ from .cells import Grid, Rename, is_blank
 from .columns import Sheet
 from .findings import Finding, Fix, Spot, finding
 from .headers import bare_key
-from .schema import SHEETS
+from .schema import SHEETS, sheet_called
 
 GLIMPSE_ROWS, GLIMPSE_COLUMNS, GLIMPSE_BYTES = 30, 40, 100_000  # as much as is read of a sheet of the analyst's
 _OWN_SHARE = 0.4  # of its headers, beyond which it is a table of the analyst's that shares a few names
 _PLANNED = [spec for spec in SHEETS if "plan" in spec.jobs or spec.name in ("Scenarios", "Vehicles")]
+
+
+def worth_reading(glimpses: Iterable[Grid], names: Iterable[str]) -> list[str]:
+    """The sheets that hold a table which the case lacks. A fix may rename them, so they are read in full."""
+    present = {spec.name for name in names if (spec := sheet_called(name))}
+    return [grid.name for grid in glimpses if (found := _table_on(grid)) and found[0].name not in present]
 
 
 def tables_elsewhere(others: Iterable[Grid], inputs: Mapping[str, Grid]) -> Iterator[Finding]:

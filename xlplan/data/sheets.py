@@ -112,5 +112,6 @@ def input_grids(source: Source) -> tuple[dict[str, Grid], list[Finding]]:
         if taken:
             grids[spec.name] = grid
     said = {found.sheet for found in findings} | {grid.name for grid in grids.values()}
-    findings += tables_elsewhere((grid for grid in [*others, *source.glimpses] if grid.name not in said), grids)
+    unread = {grid.name: grid for grid in [*source.glimpses, *others] if grid.name not in said}
+    findings += tables_elsewhere((grid for name, grid in unread.items() if not sheet_called(name)), grids)
     return grids, findings

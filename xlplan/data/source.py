@@ -30,6 +30,7 @@ class Source:
     own: frozenset[str] = frozenset()  # the names of xlplan's own sheets
     # From its history, the latest first: the number and file of each run that a job may need.
     earlier: list[tuple[int, bytes]] = field(default_factory=list, repr=False)
+    glimpses: list[Grid] = field(default_factory=list)  # the first rows of the sheets that were not chosen
 
 
 @dataclass

@@ -14,6 +14,7 @@ from typing import Any
 from ..books import limits
 from ..bulk import in_bulk
 from ..data.cells import Grid, Value
+from ..data.elsewhere import GLIMPSE_COLUMNS, GLIMPSE_ROWS, worth_reading
 from ..data.mapping import mapped_sheets
 from ..data.sheets import sheets_to_read
 from ..data.source import Changes, Source
@@ -77,11 +78,13 @@ class LiveBook:
             sheets = app.books[name].sheets
         except KeyError as error:  # which on Windows is also what xlwings makes of a busy Excel
             raise ConnectionError(name) from error
+        heads = [_glimpse(sheets[s], s) for s, kind in kinds.items() if kind == "cells" and s not in wanted]
+        wanted += worth_reading(heads, kinds)
         with in_bulk():
             grids = [self._grid(app, sheets[sheet], sheet) for sheet in wanted]
             more = mapped_sheets(grids, (sheet for sheet, kind in kinds.items() if kind not in ("own", "other")))
             grids += [self._grid(app, sheets[sheet], sheet) for sheet in more]
-            return Source(name, grids, list(kinds), own)
+            return Source(name, grids, list(kinds), own, glimpses=heads)
 
     def _grid(self, app: Any, sheet: Any, name: str) -> Grid:
         height, width = map(int, self._excel.ask_in(app, "extent", name).split("/"))
@@ -106,6 +109,11 @@ class LiveBook:
                 grid.rows[row][column] = cell_error(int(re.sub(r"\D", "", rest[0]))) if error else float(rest[0])
         grid.merged = sorted(merged)
         return grid
+
+
+def _glimpse(sheet: Any, name: str) -> Grid:
+    block = sheet.range((1, 1), (GLIMPSE_ROWS, GLIMPSE_COLUMNS)).options(ndim=2, empty="").value
+    return Grid(name, [list(map(plain, row)) for row in block])
 
 
 def _records(answer: str) -> list[list[str]]:

@@ -88,4 +88,5 @@ def with_changes(source: Source, changes: Changes) -> Source:
         return replace(grid, name=new_names.get(grid.name, grid.name), rows=rows)
 
     names = [new_names.get(name, name) for name in source.sheet_names]
-    return replace(source, grids=[edited(grid) for grid in source.grids], sheet_names=names)
+    glimpses = [grid for grid in source.glimpses if grid.name not in new_names]
+    return replace(source, grids=[edited(grid) for grid in source.grids], sheet_names=names, glimpses=glimpses)

@@ -74,9 +74,7 @@ def result_of(job: Solving, case: Case, task: PlanTask, attempt: Attempt, verdic
         if used := condense(forbidden_lanes_used(case, ledger)):
             result.findings = used
             real = f"{real_cost(ledger):,.2f}"
-            result.notes.append(
-                f"The cost without forbidden lanes is {real}. The gap allowed is a share of that."
-            )
+            result.notes.append(f"The cost without forbidden lanes is {real}. The gap allowed is a share of that.")
         result.details |= (earned := earnings(ledger))
         if earned:
             result.notes.append(f"Revenue: {earned['revenue']:,.2f}. Profit: {earned['profit']:,.2f}.")
