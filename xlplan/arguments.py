@@ -39,6 +39,7 @@ def build_parser() -> argparse.ArgumentParser:
     for action in (action for action in ACTIONS.values() if action.job):
         _add_job_arguments(command(action), action)
     _add_convert_arguments(command(ACTIONS["convert"]))
+    _add_runs_arguments(command(ACTIONS["runs"]))
     about = "Manage the Excel add-in."
     _add_addin_arguments(commands.add_parser("addin", help=about, description=about, allow_abbrev=False))
     about = "Try the add-in in Excel, on workbooks of its own, and write a report to attach to a bug."
@@ -46,6 +47,18 @@ def build_parser() -> argparse.ArgumentParser:
     where = 'the report, a text file (default: in the folder "xlplan results")'
     selftest.add_argument("-o", "--output", type=Path, metavar="FILE", help=where)
     return parser
+
+
+def _add_runs_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("case", type=Path, metavar="CASE", help=f"{_CASE}, or its result")
+    task = parser.add_mutually_exclusive_group()
+    task.add_argument("--restore", type=int, metavar="N", help="write this run's inputs and options as a workbook")
+    task.add_argument("--compare", type=int, nargs=2, metavar=("N", "M"), help="show what changed from run N to M")
+    task.add_argument("--log", type=int, metavar="N", help="print this run's log")
+    task.add_argument("--strip", action="store_true", help="write a copy without the figures of earlier runs")
+    task.add_argument("--forget", action="store_true", help="delete the history")
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="the workbook to write; never overwritten")
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
 
 
 def _add_addin_arguments(parser: argparse.ArgumentParser) -> None:

@@ -45,7 +45,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.print_help()
         return WRONG_USE
     try:
-        code = {"new": _new, "addin": _addin, "selftest": _selftest}.get(args.command, _run)(args)
+        code = {"new": _new, "addin": _addin, "selftest": _selftest, "runs": _runs}.get(args.command, _run)(args)
         sys.stdout.flush()
         return code
     except OSError as error:
@@ -66,6 +66,12 @@ def _new(args: argparse.Namespace) -> int:
     check_name(args.path)
     print(printable(f"Saved {create(args.path, args.template, args.example)}"))
     return DONE
+
+
+def _runs(args: argparse.Namespace) -> int:
+    from .runs_command import runs
+
+    return runs(args)
 
 
 def _addin(args: argparse.Namespace) -> int:

@@ -31,6 +31,7 @@ def own_home(tmp_path, monkeypatch):
     """No test may touch the real user's folders."""
     for name in ("HOME", "USERPROFILE", "APPDATA"):
         monkeypatch.setenv(name, str(tmp_path / "home"))
+    monkeypatch.setenv("XLPLAN_HISTORY", str(tmp_path / "private"))
     (tmp_path / "home").mkdir()
     return tmp_path / "home"
 

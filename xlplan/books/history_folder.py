@@ -10,7 +10,6 @@ import contextlib
 import hashlib
 import os
 import re
-import shutil
 import time
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -24,6 +23,7 @@ ENDING = ".history"
 MOST_RUNS, MOST_BYTES = 100, 100_000_000
 _MOST_LINKS = 1000
 _DRAFT_SECONDS = 3600  # an older draft is what a killed run left
+_UNSAVED_SECONDS = 30 * 24 * 3600
 _RUN = re.compile(r"run-(\d{4,9})\.zip", re.ASCII)
 _RESULT = ".result"  # ends the name of an empty file that claims the workbook of that name beside the folder
 
@@ -43,7 +43,7 @@ class HistoryFolder:
 
     def add(self, data: bytes, spared: Collection[int] = ()) -> int:
         """Returns the run's number. The oldest runs make room, but for those `spared`."""
-        self.path.mkdir(parents=True, exist_ok=True)
+        _make(self.path)
         first = max(self.numbers(), default=0) + 1
         saved = write_under_first_free(map(self.file, range(first, first + 1000)), data)
         number = int(saved.stem.removeprefix("run-"))
@@ -87,13 +87,15 @@ class HistoryFolder:
         """The runs that it lacks, under the same numbers."""
         for number in set(self.numbers()) - set(other.numbers()):
             with contextlib.suppress(OSError):
-                other.path.mkdir(parents=True, exist_ok=True)
+                _make(other.path)
                 write_under_first_free([other.file(number)], self.file(number).read_bytes())
 
     def move_to(self, other: HistoryFolder) -> None:
         if self.exists() and not other.exists():
-            with contextlib.suppress(OSError):
-                shutil.move(self.path, other.path)
+            self.copy_to(other)
+            if other.numbers() == self.numbers():
+                with contextlib.suppress(OSError):
+                    self.forget()
 
 
 def beside(path: Path) -> HistoryFolder:
@@ -103,6 +105,16 @@ def beside(path: Path) -> HistoryFolder:
 def private(key: str | Path) -> HistoryFolder:
     """In the user's own folder, for a case whose folder cannot be written, or that has none."""
     return HistoryFolder(reachable(_private_root() / (_digest(key) + ENDING)))
+
+
+def unsaved(ticket: str) -> HistoryFolder:
+    """For an open workbook that has no file yet. Those of workbooks that were never saved go after a while."""
+    root = _private_root() / "unsaved"
+    for folder in _listed(root):
+        if time.time() - _changed_at(folder) / 1e9 > _UNSAVED_SECONDS:
+            with contextlib.suppress(OSError):
+                HistoryFolder(folder).forget()
+    return HistoryFolder(reachable(root / (_digest(ticket) + ENDING)))
 
 
 def of_file(path: Path) -> HistoryFolder | None:
@@ -137,6 +149,12 @@ def _private_root() -> Path:
     return Path(os.environ.get("XLPLAN_HISTORY") or os.path.expanduser("~/.xlplan/history"))  # noqa: PTH111 - never raises
 
 
+def _make(folder: Path) -> None:
+    if (root := _private_root()) in folder.parents:
+        root.mkdir(mode=0o700, parents=True, exist_ok=True)
+    folder.mkdir(parents=True, exist_ok=True)
+
+
 def _digest(key: str | Path) -> str:
     text = os.path.normcase(resolved(key)) if isinstance(key, Path) else key
     return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()[:20]
@@ -148,7 +166,7 @@ def _link_file(kind: str, path: Path) -> Path:
 
 def _link(kind: str, path: Path, folder: Path) -> None:
     file = _link_file(kind, path)
-    file.parent.mkdir(parents=True, exist_ok=True)
+    _make(file.parent)
     file.write_bytes(os.fsencode(resolved(folder)))
     if len(links := _listed(file.parent)) > _MOST_LINKS:
         for old in sorted(links, key=_changed_at)[: _MOST_LINKS // 10]:

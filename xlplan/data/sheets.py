@@ -17,6 +17,8 @@ from .versions import format_of
 
 # Own sheets that later runs read back. A suffix is added when the analyst has taken the plain name.
 RUNS, FINDINGS, LOADS, POLICY, ACTIVITY_LEVELS = "Runs", "Findings", "Loads", "Policy", "Activity Levels"
+KEPT_RUNS = "Kept Runs"
+CHANGES = "Changes"  # not read back
 INPUTS_READ = "Inputs Read"
 SITES = "Sites"
 
@@ -35,7 +37,7 @@ def sheets_to_read(names: Sequence[str], own: Collection[str]) -> list[str]:
 
 
 def _read_back(name: str) -> bool:
-    return name.startswith((RUNS, FINDINGS, LOADS, ACTIVITY_LEVELS, SITES)) or is_policy(name)
+    return name.startswith((RUNS, KEPT_RUNS, FINDINGS, LOADS, ACTIVITY_LEVELS, SITES)) or is_policy(name)
 
 
 def _maybe_input(name: str, absent: list[str]) -> bool:

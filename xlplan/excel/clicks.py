@@ -64,6 +64,11 @@ def _respond(button: str, excel: Connection, places: Places) -> list[str]:
 
         excel.show_progress("exporting")
         return export(book.read(), choice[0], places.results)
+    if name == "runs":
+        from .history import runs_menu
+
+        excel.show_progress("reading the history")
+        return runs_menu(choice[0], excel, book)
     if name == "help":
         from .help_book import help_book
 

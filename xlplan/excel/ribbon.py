@@ -12,6 +12,8 @@ from ..jobs.convert import FORMS
 from ..starters.catalogue import EXAMPLES, TEMPLATES
 
 _CALLBACK = "XlplanOnClick"
+_RUNS = {"list": "List Runs", "restore": "Restore a Run", "compare": "Compare Two Runs", "strip": "Remove Old Figures"}
+_MENUS = {"convert": FORMS, "runs": _RUNS}
 
 
 def ribbon_xml() -> bytes:
@@ -25,10 +27,11 @@ def ribbon_xml() -> bytes:
         look = {"label": action.label, "imageMso": action.icon, "size": "large"} | _tips(action.label, action.tip)
         if action.name == "new":
             _fill_new(_add(groups[action.group], "menu", action.name, **look), action)
-        elif action.name == "convert":
+        elif action.name in _MENUS:
             menu = _add(groups[action.group], "menu", action.name, **look)
-            for form, label in FORMS.items():
-                _add(menu, "button", f"convert.{form}", tag=f"convert.{form}", onAction=_CALLBACK, label=label)
+            for choice, label in _MENUS[action.name].items():
+                tag = f"{action.name}.{choice}"
+                _add(menu, "button", tag, tag=tag, onAction=_CALLBACK, label=label)
         else:
             _add(groups[action.group], "button", action.name, tag=action.name, onAction=_CALLBACK, **look)
     return etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)

@@ -12,10 +12,12 @@ from ..data.source import Changes, Source
 from ..errors import XlplanError
 from ..jobs import Outcome, Request
 from ..jobs.actions import Action
+from ..jobs.keeping import Keeper
 from ..progress import Monitor, Progress
 from ..result import Result
 from . import messages
 from .connection import Connection, ExcelFailure
+from .history import keeper_of
 from .live_book import LiveBook
 from .locks import Lock
 from .log import log_failure
@@ -42,9 +44,10 @@ class Work:
             if not held:
                 return ["xlplan is still busy with your last click. Try again in a moment."]
             self.excel.show_progress("reading the workbook")
-            source = self.book.read()
+            source, keeper = self.book.read(), keeper_of(self.excel)
+            source = keeper.with_earlier(source, self.action.name)
             if self.action.kind == "solve":
-                return self._solve(source, lock)
+                return self._solve(source, lock, keeper)
             return self._settings(source) if self.action.name == "settings" else self._edit(source)
 
     def _edit(self, source: Source) -> list[str]:
@@ -107,8 +110,9 @@ class Work:
             return self.book.apply(Changes(reports=settings_book(outcome.case.job)))
         return self._apply(source, outcome.changes or Changes(), sheet)
 
-    def _solve(self, source: Source, lock: Lock) -> list[str]:
-        outcome = self._watch(source, lock)
+    def _solve(self, source: Source, lock: Lock, keeper: Keeper) -> list[str]:
+        outcome = keeper.run(lambda: self._watch(source, lock))
+        keeper.keep(outcome)
         result, changes = outcome.result, outcome.changes
         lines = [f"{source.name}: {result}", *result.notes]
         if changes is None:

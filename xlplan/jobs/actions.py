@@ -153,6 +153,8 @@ ACTIONS = {action.name: action for action in (
     Action("stop", "Stop", "Stop solving, and keep the best plan so far.", "CancelRequest", "Solve", "shell"),
     Action("report", "All Reports", "Add every report of the last plan, without solving again.",
            "CreateReport", "Solve", "edit", _report, "plan"),
+    Action("runs", "Runs", "List the earlier runs, restore one's inputs, or compare two.",
+           "ReviewTrackChanges", "Options", "shell"),
     Action("settings", "Settings", "Show the time limit, the gap and the other settings.",
            "PropertySheet", "Options", "edit", _settings),
     Action("help", "Help", "Show how to use xlplan.", "Help", "Options", "shell"),

@@ -31,7 +31,8 @@ def report(source: Source, request: Request) -> Outcome:
     job = Solving(source, own, run.job)
     plan, ledger = _audited(job, run)
     result = _as_it_was(run, job, ledger)
-    job.source, job.stopped = replace(source, name=run.source.name), run.stopped  # the titles name the case
+    # The titles name the case, and the run is not set beside itself.
+    job.source, job.stopped = replace(source, name=run.source.name, earlier=[]), run.stopped
     logs = [log for log in job.logs(result) if not log.name.startswith(RUNS)]  # this is no run of its own
     full, prices = full_capacities(ledger, plan), run.prices_on(ledger.network)
     every = priced_reports(job, result, ledger, full, prices, run.estimated, logs)

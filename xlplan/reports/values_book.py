@@ -10,9 +10,9 @@ from typing import Any
 
 from ..books.ooxml.worksheet import MAX_ROWS
 from ..bulk import in_bulk
-from ..data.cells import Broken, Grid, Value, is_blank, show
+from ..data.cells import Broken, Grid, Value, is_blank, reference, show
 from ..data.numbers import read_number
-from ..data.source import Source
+from ..data.source import OWNER, Source
 from ..data.tables import Case, Table
 from .render.look import HEADER, Canvas, text_width
 from .render.rows import Body, CellWriter, RowLook
@@ -32,6 +32,8 @@ def values_book(source: Source, case: Case) -> bytes:
     for number, grid in enumerate(source.grids, 1):
         legal = len(grid.name) <= 31 and not re.search(r"[\[\]:*?/\\]|^'|'$", grid.name)
         sheet = canvas.add_sheet(grid.name if legal else f"Sheet {number}")
+        if grid.name in source.own:
+            canvas.book.define_name(reference(grid.name, OWNER), f'="{grid.name}"')
         table = tables.get(grid.name)
         _write(canvas, sheet, grid, table, _numbers(table, case) if table and grid.separator else {})
     return canvas.close()

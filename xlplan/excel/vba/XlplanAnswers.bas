@@ -24,6 +24,8 @@ Private Function Answer(ByVal question As String, ByVal ticket As String, ByVal 
             End If
         Case "name"
             If Not BookOf(ticket) Is Nothing Then Answer = BookOf(ticket).Name
+        Case "path"
+            If OpenBook(ticket).Path <> "" Then Answer = OpenBook(ticket).FullName
         Case "sheets"
             ' In manual mode the cells may still show the results of earlier inputs.
             If Application.Calculation = xlCalculationManual Then Application.Calculate

@@ -14,12 +14,14 @@ from typing import Any
 
 from ...bulk import in_bulk
 from ...data.cells import Broken, Grid
+from ...data.names import name_key
 from ...data.schema import sheet_called
 from ...data.schema.demand import HISTORY
 from ...data.shared_names import Namesake
 from ...data.sheets import LOADS, is_policy
 from ...data.source import Source
 from ...data.tables import Case
+from ...data.variant import BASE
 from ...errors import XlplanError
 from ...network.capacities import Key
 from ...network.network import Network
@@ -28,6 +30,7 @@ from .named_plan import NamedPlan, numbered_prices
 
 FORMAT = 1
 _MOST_UNPACKED = 1_000_000_000  # bytes in one part
+_OF_A_GRID = ("name", "rows", "merged", "separator", "code_page")  # all that its values depend on
 _MOMENTS: dict[str, Any] = {"$datetime": dt.datetime, "$date": dt.date, "$time": dt.time}
 
 
@@ -71,6 +74,12 @@ class StoredRun:
             self.estimated = bool(facts.get("estimated"))  # the bottlenecks' prices
             self.status = str(self.result["status"])
             self.total_cost = None if self.result["total_cost"] is None else float(self.result["total_cost"])
+
+    @property
+    def plans_scenario(self) -> str | None:
+        """The scenario that its cost is of. A comparison's cost is that of the base case."""
+        planned = self.scenario and self.job != "compare" and name_key(self.scenario) != BASE
+        return self.scenario if planned else None
 
     def unchanged(self, case: Case) -> bool:
         """Whether the case holds the planning data of this run, in whatever order and layout."""
@@ -154,7 +163,7 @@ def packed(
         "inputs": {
             "name": source.name,
             "own": [grid.name for grid in grids if grid.name in source.own],
-            "grids": [{name: value for name, value in vars(grid).items() if name != "formulas"} for grid in grids],
+            "grids": [{name: getattr(grid, name) for name in _OF_A_GRID} for grid in grids],
         },
         "decisions": {kind: _rows((*key, value) for key, value in rows.items()) for kind, rows in decisions.items()},
     }

@@ -11,7 +11,7 @@ from ...network.capacities import Key
 from ...network.network import Network
 from ...network.plan import Plan
 from ...progress import Progress
-from ...reports.moves import decisions_of
+from ...reports.moves import Decisions, decisions_of
 from ...result import Result
 from ...version import __version__
 from .history import packed
@@ -27,6 +27,7 @@ class Recording:
     _steps: list[Progress] = field(default_factory=list)
     _plan: NamedPlan | None = None
     _prices: dict[Key, float] = field(default_factory=dict)
+    _decisions: Decisions = field(default_factory=dict)
 
     def hear(self, progress: Progress) -> None:
         """A step is a new phase or a better plan. A long search keeps its start and its end."""
@@ -41,6 +42,11 @@ class Recording:
     def hold(self, network: Network, plan: Plan, prices: dict[Key, float]) -> None:
         self._plan, self._prices = NamedPlan.of(network, plan), named_prices(network, prices)
 
+    def decisions(self, result: Result) -> Decisions:
+        if result._ledger and not self._decisions:
+            self._decisions = decisions_of(result._ledger)
+        return self._decisions
+
     def record(self, result: Result, **more: Any) -> bytes:
         facts = {
             "time": dt.datetime.now().isoformat(timespec="seconds"),
@@ -48,5 +54,4 @@ class Recording:
             "result": {name: value for name, value in result.to_dict().items() if name != "output"},
             "log": [*map(str, self._steps), str(result), *result.notes],
         }
-        decisions = decisions_of(result._ledger) if result._ledger else {}
-        return packed(self.source, self.facts | facts | more, decisions, self._plan, self._prices)
+        return packed(self.source, self.facts | facts | more, self.decisions(result), self._plan, self._prices)

@@ -30,6 +30,7 @@ from ...scenarios.cases import scenario_case
 from .. import Outcome, Request
 from .marks import marked
 from .recording import Recording
+from .run_changes import changes_sheet
 from .validation import check_case
 
 _LEAST_SOLVING = 0.3  # seconds
@@ -124,7 +125,7 @@ class Solving:
         return finding("no-plan-found", row.spot("value") if row else None, message, suggestion)
 
     def logs(self, result: Result) -> list[Table]:
-        """The Findings sheet, if there are warnings, Inputs Read and Runs."""
+        """The Findings sheet, if there are warnings; Changes, after an earlier run; Inputs Read and Runs."""
         source = self.source
         earlier = [grid for grid in source.grids if grid.name in source.own and grid.name.startswith(RUNS)]
         result.inputs_read = inputs_read(self.case, self.findings)
@@ -132,6 +133,8 @@ class Solving:
             inputs_read_sheet(result.inputs_read, self.case),
             runs(self.case, result, [*earlier, *self.request.earlier_runs], self.request.scenario, self._fingerprint),
         ]
+        if changes := changes_sheet(source, self.case, result, self.recording):
+            logs.insert(0, changes)
         if any(found.severity == "warning" for found in result.findings):
             logs.insert(0, findings_sheet(result.findings, source.sheet_names))
         return logs

@@ -1,0 +1,46 @@
+from tests.excel.conftest import both_systems
+from xlplan.books import history_folder
+
+
+@both_systems
+def test_runs_are_kept_listed_restored_compared_and_removed(excel, case, tmp_path):
+    book = case()
+    assert excel.click("List Runs") == "This workbook has no runs yet."
+    for rate in (1, "dear", 7654321, 3):
+        book["Arcs!C2"] = rate
+        excel.click("Plan")
+    assert book["Changes!A2"].startswith("1 input changed. The cost fell by 76,543,180.00")
+    assert history_folder.beside(tmp_path / "case.xlsx").numbers() == [1, 2, 3, 4]
+
+    assert "beside one run" in excel.click("Restore a Run")
+    assert [row[4] for row in book.rows("Kept Runs")[4:]] == ["optimal", "invalid", "optimal", "optimal"]
+    book["Kept Runs!B5"] = "x"
+    assert excel.click("Restore a Run") == ""
+    assert excel.click("Plan").endswith("total cost 10.00.")
+
+    book.model.vba_get("Activate")
+    book["Kept Runs!B8"] = "x"
+    excel.click("Compare Two Runs")
+    assert excel.active["Changes!A2"] == "1 input changed. The cost rose by 20.00 (200.00%)."
+
+    book.model.vba_get("Activate")
+    excel.click("Remove Old Figures")
+    assert "Kept Runs" not in book.names and book["Summary!B7"] == 30
+    assert not any("7654321" in str(book.rows(name)) for name in book.names)
+
+
+def test_the_history_of_an_unsaved_workbook_follows_it_to_its_first_file(excel, tmp_path):
+    excel.click("Two stores")
+    excel.click("Plan")
+    excel.active.model.vba_get("SaveAs", [str(tmp_path / "mine.xlsx")])
+    excel.click("Plan")
+    assert excel.active["Changes!A2"] == "No input changed. The cost is the same."
+    assert history_folder.beside(tmp_path / "mine.xlsx").numbers() == [1, 2]
+
+
+def test_a_workbook_with_a_web_address_has_its_history_in_the_users_folder(excel, case, tmp_path):
+    book = case()
+    book.model.path = "https://example.invalid/Documents"
+    excel.click("Plan")
+    assert "kept in" in excel.click("List Runs")
+    assert book["Kept Runs!F5"] == 10 and not list(tmp_path.glob("*.history"))
