@@ -90,7 +90,7 @@ def test_the_sheet_comes_with_checks_and_plans_and_goes_with_the_marks(tmp_path,
     assert "Inputs Read" not in names("checked.cleared")
     main(["plan", str(path)])
     assert "Inputs Read" in names("plan") and "1 filled cell was not read" in summary()
-    main(["plan", str(write_xlsx(path, sheets()))])
+    main(["plan", str(write_xlsx(path, sheets(customers="customer,note; C,new", Guide="How to")))])
     assert "not read" not in summary()
     assert xlplan.plan(path).inputs_read["sheets"]
 

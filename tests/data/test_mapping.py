@@ -4,6 +4,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import xlplan
+from tests.demand.cases import BREWERY
 from tests.support import Solved, edited, findings_of, rows_of, sheets, source_of, write_csvs, write_xlsx
 from xlplan.books.read_workbook import read_workbook
 from xlplan.cli import main
@@ -124,3 +125,13 @@ def test_a_bad_row_is_an_error_at_its_cell(row, cell):
 def test_a_mapping_does_not_silently_replace_a_filled_sheet():
     book = mapped("SAP,MENGE,Demand,Quantity,,yes", demand="customer,quantity; C,10")
     assert "Mapping!C2" in [found.where for found in findings_of(book) if found.code == "bad-mapping"]
+
+
+def test_a_mapped_forecast_can_be_split_and_split_again(tmp_path):
+    rows = f"{HEAD}; SAP,K,Demand,Customer,,yes; SAP,A,Demand,Product,,yes; SAP,M,Demand,Quantity,000s,yes"
+    path = write_xlsx(tmp_path / "a.xlsx", sheets(**BREWERY | {"demand": None}, SAP="K,A,M; Shop,Beer,2", Mapping=rows))
+    for _ in range(2):
+        assert main(["demand", str(path), "--in-place"]) == 0
+        result = xlplan.check(path)
+        assert result.status == "ok"
+        assert next(t["total"] for t in result.inputs_read["totals"] if t["table"] == "Demand") == pytest.approx(2000)

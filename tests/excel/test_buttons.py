@@ -37,6 +37,16 @@ def test_check_then_apply_fixes_then_plan(excel, case):
     assert not list(excel.places.handover.iterdir())
 
 
+def test_check_drafts_a_mapping_that_counts_once_accepted(excel, case):
+    book = case(demand=None, ZF="KUNAG,MENGE; C,7")
+    excel.click("Check")
+    assert book.rows("Mapping")[2][:4] == ["ZF", "MENGE", "Demand", "Quantity"]
+    assert "total cost 0.00" in excel.click("Plan")
+    book["Mapping!F2"] = book["Mapping!F3"] = "yes"
+    assert "total cost 7.00" in excel.click("Plan")
+    assert {"Mapping", "Inputs Read"} <= set(book.names)
+
+
 @both_systems
 def test_clear_marks(excel, case):
     book = case(**MISSPELT)

@@ -9,8 +9,10 @@ from typing import Any
 
 from .cells import Grid, Position, address, column_letters, is_blank, show
 from .findings import Finding
+from .headers import heads_remarks
 from .mapping import is_mapping
 from .names import tidy
+from .sheets import GUIDE
 from .tables import Case, Table
 from .totals import control_totals
 
@@ -19,6 +21,7 @@ Account = dict[str, Any]  # as `--json` prints it
 # Findings that say why cells are not read, and those about cells that are read but count for nothing.
 _HARMLESS = ("usual-name", "unit-converted", "mapped")
 _IGNORED = ("ignored-value", "ignored-setting", "unknown-setting", "duplicate-column")
+NOTES = "A column of notes."
 _MOST_AREAS = 200  # of one sheet; the rest share a line
 
 
@@ -37,14 +40,19 @@ def inputs_read(case: Case, findings: Sequence[Finding]) -> Account:
             sheets.append(_Sheet(case, grids[name], own[0], findings).account())
         elif own:
             unread.append({"sheet": name, "why": f"This job does not use {own[0].spec.name}."})
-        elif name not in source.own and not (name in grids and (is_mapping(grids[name]) or not grids[name].rows)):
+        elif name not in (*source.own, GUIDE) and not (name in grids and _holds_no_data(grids[name])):
             said = (found.message for found in case.findings if found.sheet == name)
             unread.append({"sheet": name, "why": next(said, "It is not one of xlplan's input sheets.")})
     return {"sheets": sheets, "sheets_not_read": unread, "totals": control_totals(case)}
 
 
+def _holds_no_data(grid: Grid) -> bool:
+    return is_mapping(grid) or all(is_blank(cell) for row in grid.rows for cell in row)
+
+
 def cells_skipped(account: Account) -> int:
-    return sum(area["cells"] for sheet in account["sheets"] for area in sheet["skipped"])
+    """Without the columns of notes, which every template has."""
+    return sum(area["cells"] for sheet in account["sheets"] for area in sheet["skipped"] if area["why"] != NOTES)
 
 
 class _Sheet:
@@ -129,9 +137,9 @@ class _Sheet:
         lines = sorted({self.table.header, *self.lines}) if spare else []
         for place in spare:
             if cells := self._filled(lines, [place]):
-                unnamed = is_blank(self.grid.at(self.table.header, place))
-                why = self.said.get(cells[0]) or ("A column without a header." if unnamed else "Your own column.")
-                yield self._entry(cells, why)
+                header = self.grid.at(self.table.header, place)
+                why = "A column without a header." if is_blank(header) else "Your own column."
+                yield self._entry(cells, NOTES if heads_remarks(header) else self.said.get(cells[0], why))
 
     def _ignored(self) -> Iterator[Account]:
         for found in self.findings:

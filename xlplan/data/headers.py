@@ -34,6 +34,10 @@ def bare_key(value: Value) -> str:
     return header_key(BRACKETS.sub("", name_key(value).rstrip(" *:")).rstrip(" *"))
 
 
+def heads_remarks(header: Value) -> bool:
+    return bare_key(header) in _REMARKS or bool(_NOTE.match(tidy(header)))
+
+
 def _misspelt(key: str, spec: Sheet) -> Column | None:
     return next((c for c in spec.readable if is_slip(key, header_key(c.name))), None) if key else None
 
@@ -238,7 +242,7 @@ class Headers:
         own = {}
         for place, value in self._open.items():
             text = tidy(value)
-            if bare_key(value) in _REMARKS or _NOTE.match(text) or (self.periods and TOTAL.fullmatch(name_key(text))):
+            if heads_remarks(value) or (self.periods and TOTAL.fullmatch(name_key(text))):
                 continue
             if match := nearest(text, self._absent()):
                 yield finding(

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from .cells import Edit, Grid, Value, is_blank
+from .cells import Edit, Grid, Rename, Value, is_blank
 from .columns import Sheet
 from .findings import Finding, Fix, Spot, count, finding, listing
 from .names import header_key, nearest, tidy
@@ -87,6 +87,16 @@ def mapped_sheets(grids: Sequence[Grid], names: Iterable[str]) -> list[str]:
     """Those of `names` that a Mapping among the grids asks for, and that are not read yet."""
     wanted = {_sheet_key(entry.text(MY_SHEET)) for grid in grids for entry in _entries(grid)}
     return [name for name in names if _sheet_key(name) in wanted and all(grid.name != name for grid in grids)]
+
+
+def following(source: Source, rename: Rename) -> list[Edit]:
+    """Keeps the mapping of a sheet that a job renames to another of xlplan's sheets, or puts aside."""
+    entries = (entry for grid in source.grids for entry in _entries(grid))
+    own = [entry for entry in entries if _sheet_key(entry.text(MY_SHEET)) == _sheet_key(rename.old)]
+    new = {MY_SHEET: rename.new} | ({SHEET: rename.new} if rename.new in SCHEMA else {ACCEPT: "no"})
+    return [
+        edit for entry in own for title in new if title in entry.places for edit in entry.fix(title, new[title]).edits
+    ]
 
 
 def awaiting(grid: Grid) -> Iterator[Finding]:

@@ -20,6 +20,7 @@ RUNS, FINDINGS, LOADS, POLICY, ACTIVITY_LEVELS = "Runs", "Findings", "Loads", "P
 KEPT_RUNS = "Kept Runs"
 CHANGES = "Changes"  # not read back
 INPUTS_READ = "Inputs Read"
+GUIDE = "Guide"  # a template's instructions
 SITES = "Sites"
 
 

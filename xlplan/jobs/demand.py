@@ -11,6 +11,7 @@ from ..bulk import in_bulk
 from ..checks.context import goods
 from ..data.cells import Grid, Rename
 from ..data.findings import Finding, count, finding, has_errors, listing
+from ..data.mapping import following
 from ..data.parse import parse
 from ..data.schema import SCHEMA, sheet_called
 from ..data.schema.demand import BEFORE_SPLIT, HISTORY
@@ -32,7 +33,7 @@ from .shared.preparing import checked, refusal, result_of, with_sheets
 @in_bulk()
 def demand(source: Source, request: Request) -> Outcome:
     grids = {spec.name: g for g in source.grids if g.name not in source.own and (spec := sheet_called(g.name))}
-    grids = input_grids(source)[0] | grids  # Demand may go by a usual name
+    grids |= input_grids(source)[0]  # Demand may go by a usual name, or be mapped
     again = BEFORE_SPLIT in grids
     case = _with_kept_forecast(source, grids.get("Demand")) if again else parse(source, "demand")
     findings, network = checked(case, request)
@@ -69,12 +70,13 @@ def demand(source: Source, request: Request) -> Outcome:
     tables = [order_mix.order_types(history, wants, unit), _demand_sheet(split)]
     tables += [order_mix.demand_mix(history, split, unit), order_mix.past_orders(history)]
     after = replace(source, sheet_names=[*source.sheet_names, *(rename.new for rename in renames)])
-    return Outcome(result, replace(with_sheets(after, result.findings, tables), renames=renames), case)
+    edits = [edit for rename in renames for edit in following(source, rename)]
+    return Outcome(result, replace(with_sheets(after, result.findings, tables), edits=edits, renames=renames), case)
 
 
 def _with_kept_forecast(source: Source, last_result: Grid | None) -> Case:
     """The case as it was before the last split."""
-    grids = [grid for grid in source.grids if grid is not last_result]
+    grids = [grid for grid in source.grids if last_result is None or grid.name != last_result.name]
     read = parse(replace(source, grids=[*grids, Grid("Demand", [])]), "demand").as_read
     read.tables["Demand"] = replace(read[BEFORE_SPLIT], spec=SCHEMA["Demand"])
     read.tables[BEFORE_SPLIT] = Table(SCHEMA[BEFORE_SPLIT], Grid("", []))

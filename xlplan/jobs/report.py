@@ -36,6 +36,7 @@ def report(source: Source, request: Request) -> Outcome:
     logs = [log for log in job.logs(result) if not log.name.startswith(RUNS)]  # this is no run of its own
     full, prices = full_capacities(ledger, plan), run.prices_on(ledger.network)
     every = priced_reports(job, result, ledger, full, prices, run.estimated, logs)
+    every = job.telling_of_unread(result, every)
     result._reports = lambda: every
     reports = arranged(every, False, (), run.job)
     # What the run wrote stays: it may say more than the plan alone can, such as what changed.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ..data.account import Account, cells_skipped
+from ..data.account import NOTES, Account, cells_skipped
 from ..data.findings import count, listing
 from ..data.schema import SCHEMA
 from ..data.sheets import INPUTS_READ
@@ -35,12 +35,15 @@ def inputs_read_sheet(account: Account, case: Case) -> Table:
         lines += _columns(sheet, case)
         for area in sheet["skipped"]:
             where = _link(name, area["range"])
-            lines.append(Line([name, _NOT_READ, where, area["holds"], area["why"], "cells", area["cells"]]))
+            what = "Notes" if area["why"] == NOTES else _NOT_READ
+            lines.append(Line([name, what, where, area["holds"], area["why"], "cells", area["cells"]]))
         lines += (_total(total, case) for total in account["totals"] if total["sheet"] == name)
     for sheet in account["sheets_not_read"]:
         lines.append(Line([sheet["sheet"], _NOT_READ, "The whole sheet", None, sheet["why"]], starts_block=True))
     lines = [line._replace(cells=[*line.cells, *[None] * (len(_FIELDS) - len(line.cells))]) for line in lines]
-    note = f"{_left_unread(account) or 'Every filled cell was read'}. Tick the totals against your source."
+    note = (
+        f"{_left_unread(account) or 'Every filled cell but for notes was read'}. Tick the totals against your source."
+    )
     shades = {_NOT_READ: f"#{MARK_COLOURS['warning']}"}
     return Table(INPUTS_READ, "Inputs read, and control totals", note, list(_FIELDS), lines, shades=shades)
 

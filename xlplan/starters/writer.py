@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ..data.cells import reference
 from ..data.columns import Column
 from ..data.schema import FORMAT_VERSION, SCHEMA, SETTINGS
+from ..data.sheets import GUIDE
 from ..jobs.actions import ACTIONS
 from ..reports.render.look import BLUE, HEADER, INPUT_TAB, LINK, NAVY, NOTE, TITLE, Canvas, put, text_width
 from ..reports.sheet import Link
@@ -77,7 +78,7 @@ def settings_book(job: str = "plan") -> bytes:
 
 
 def _guide(canvas: Canvas, title: str, about: list[str], steps: list[str], names: list[str]) -> None:
-    sheet = canvas.add_sheet("Guide")
+    sheet = canvas.add_sheet(GUIDE)
     sheet.hide_gridlines(2)
     sheet.set_column(0, 0, 16)
     sheet.set_column(1, 1, 92)

@@ -139,9 +139,12 @@ class Solving:
             logs.insert(0, findings_sheet(result.findings, source.sheet_names))
         return logs
 
+    def telling_of_unread(self, result: Result, reports: Sequence[Report]) -> list[Report]:
+        return telling_of_unread(reports, result.inputs_read or inputs_read(self.case, self.findings))
+
     def with_reports(self, result: Result, reports: Sequence[Report], keep: Sequence[str] = ()) -> Outcome:
         """The reports, already named, replace xlplan's earlier sheets, but for a policy and those in `keep`."""
-        every = telling_of_unread(reports, result.inputs_read or inputs_read(self.case, self.findings))
+        every = self.telling_of_unread(result, reports)
         result._reports = lambda: every
         reports = arranged(every, self.case.setting("reports") == "brief", self.source.own, self.job)
         stale = self.source.own - {report.name for report in reports} - set(keep)
