@@ -53,7 +53,8 @@ def test_the_summary_says_what_to_do(planned):
     ):
         assert words in said
     assert rows[6][:2] == ("Total cost (EUR)", 5 + 12 * 2 + 8 * 10 + 4 * 3) and rows[15][0] == "Gap"
-    assert ("New", "Open it.", None, None, None, 12, 1) in rows
+    assert ("New", "Open it. It serves 1 customer.", None, None, None, 12, 1) in rows
+    assert ("Old", "Close it, which spares 500 EUR of fixed cost.") in [row[:2] for row in rows]
 
 
 def test_sourcing_has_share_distance_and_cost(planned):

@@ -49,7 +49,7 @@ class FileBook:
 
     def default_output(self, action: Action, request: Request) -> Path:
         stem = f"{self.path.name if self._files else self.path.stem}.{action.tag}"
-        if action.name == "report" and self._editable and self.source.own and self.path.stem.endswith(".plan"):
+        if action.name == "report" and self._editable and _is_result(self.source) and self.path.stem.endswith(".plan"):
             return self.path  # it is a result already
         if not self.writes_folder(action, request):
             return self.path.with_name(stem + self._suffix(action))
@@ -67,7 +67,11 @@ class FileBook:
         if not as_folder:
             self._check_output(output, self._suffix(action))
         in_place = self._is_at(output)
-        if action.name == "report" and not (in_place or self.source.own) and _sheets_in(output, RUNS).own:
+        if (
+            action.name == "report"
+            and not (in_place or _is_result(self.source))
+            and _is_result(_sheets_in(output, RUNS))
+        ):
             # The reports join the result that is there, once this case is known to be what was planned.
             self.run(action, request, None)
             return FileBook(output).run(action, request, output)
@@ -217,6 +221,10 @@ class MemoryBook(FileBook):
 
     def _is_at(self, path: Path) -> bool:
         return False
+
+
+def _is_result(source: Source) -> bool:
+    return any(name.startswith(RUNS) for name in source.own)
 
 
 def _bytes_now(path: Path) -> bytes | None:

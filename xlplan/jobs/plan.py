@@ -9,6 +9,7 @@ from functools import cache
 from ..checks.advice import blame_added, explain
 from ..checks.unmeant import forbidden_lanes_used
 from ..data.findings import amount, condense
+from ..data.schema import SCHEMA, sheet_called
 from ..data.source import Source
 from ..data.tables import Case
 from ..methods.choice import PlanTask
@@ -124,6 +125,9 @@ def priced_reports(
     extras = [*filter(None, own), *more]
     decisions = Decisions(figures, full, prices)
     first, *others = plan_reports(figures, result, job.source, job.stopped, logs, extras, decisions)
-    if case.scenario and isinstance(first, Summary):
+    assert isinstance(first, Summary)
+    if job.job == "plan" and any(sheet_called(name) is SCHEMA["Baseline"] for name in job.source.sheet_names):
+        first.decisions.append("For the saving against the Baseline sheet, run Compare.")
+    if case.scenario:
         first = replace(first, title=f"{first.title}, scenario {case.scenario}")
     return [first, *others]

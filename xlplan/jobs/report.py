@@ -5,13 +5,14 @@ from __future__ import annotations
 from dataclasses import fields, replace
 
 from ..data.findings import count
-from ..data.sheets import RUNS
+from ..data.sheets import FINDINGS, INPUTS_READ
 from ..data.source import Changes, Source
 from ..errors import XlplanError
 from ..magnitudes import cost_slack
 from ..network.audit import Ledger, audit
 from ..network.capacities import full_capacities
 from ..network.plan import Plan
+from ..reports.inputs_read import telling_of_unread
 from ..reports.render import render
 from ..reports.sheet import Summary
 from ..reports.tabs import arranged, is_detail
@@ -33,12 +34,13 @@ def report(source: Source, request: Request) -> Outcome:
     result = _as_it_was(run, job, ledger)
     # The titles name the case, and the run is not set beside itself.
     job.source, job.stopped = replace(source, name=run.source.name, earlier=[]), run.stopped
-    logs = [log for log in job.logs(result) if not log.name.startswith(RUNS)]  # this is no run of its own
+    logs = [log for log in job.logs(result) if log.name in (FINDINGS, INPUTS_READ)]  # this is no run of its own
     full, prices = full_capacities(ledger, plan), run.prices_on(ledger.network)
     every = priced_reports(job, result, ledger, full, prices, run.estimated, logs)
     every = job.telling_of_unread(result, every)
     result._reports = lambda: every
-    reports = arranged(every, False, (), run.job)
+    assert result.inputs_read
+    reports = arranged(telling_of_unread(every, result.inputs_read), False, (), run.job)
     # What the run wrote stays: it may say more than the plan alone can, such as what changed.
     new = [one for one in reports if is_detail(one.name) or one.name not in source.own]
     first = reports[0]

@@ -30,7 +30,8 @@ def compared(base: Outline, scenarios: list[Outline], currency: str) -> list[str
     def told(one: Outline) -> str:
         change = one.difference(base) or 0.0
         words = f"{money(abs(change), currency)} {'more' if change > 0 else 'less'}" if change else "the same"
-        if one.earnings and base.earnings and round(gain := one.earnings["profit"] - base.earnings["profit"], 2):
+        gain = one.earnings["profit"] - base.earnings["profit"] if one.earnings and base.earnings else 0.0
+        if abs(gain) >= 0.005:
             words += f", with a profit {money(abs(gain), currency)} {'higher' if gain > 0 else 'lower'}"
         return f'"{one.name}", costs {words}' + ", which is within the solve gaps" * bool(one.within_gaps(base))
 

@@ -34,6 +34,7 @@ class Decisions:
         self.made: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
         for batch in self.ledger.batches:
             self.made[batch.platform][batch.period] += batch.quantity
+        self.served = Counter(origin for origin, _ in {key[:2] for key in figures.delivery_lanes})
         self.used = {*self.sent, *self.made, *(key[1] for key in figures.transfer_lanes)}
         self.used |= {place for place, _, _ in self.ledger.stock}
         self.platforms = {name: self._decide(platform) for name, platform in self.network.platforms.items()}
@@ -52,7 +53,7 @@ class Decisions:
             lines.append(Line([name, self.platforms[name].words, self.sent.get(name, 0.0), peak]))
         if rest := names[len(shown) :]:
             busy = sum(name in self.sent for name in rest)
-            words = f"{busy:,} of them send goods. Activity Levels and Movements have each one."
+            words = f"{busy:,} of them send goods. The full reports have each one on Movements."
             lines.append(Line([f"{len(rest):,} others", words, sum(self.sent.get(n, 0.0) for n in rest), None]))
         fields = [Field("Platform"), Field("Decision"), Field(f"Sent ({self.figures.unit})", "quantity")]
         return Table("", "", "", [*fields, Field("Peak use" if tightest else "", "utilisation")], lines)
@@ -73,18 +74,23 @@ class Decisions:
     def _decide(self, platform: Platform) -> _Decision:
         name, made = platform.name, self.made.get(platform.name)
         makes = f" Make {self._batches(made)}." if made else ""
+        if served := self.served.get(name):
+            makes += f" It serves {count(served, 'customer')}."
         if turns := sum(cost for (place, _), cost in self.ledger.turns.items() if place == name):
             makes = f" The change costs {self._money(turns)}.{makes}"
         if not platform.levels:
             if name not in self.used:
                 return _Decision(_IDLE, "Not used.", name)
-            return _Decision(_RUN, makes.strip() or "Use it.", name)
+            return _Decision(_RUN, makes.strip() or "It passes goods on.", name)
         levels = [self.ledger.levels[name, period] for period in range(len(self.figures.periods))]
         active = [period for period, level in enumerate(levels) if level.active]
         was_open = self.network.cell(platform.source, "was_open")
         if not active:
             if was_open:
-                return _Decision(_CLOSE, f"Close it.{makes}", name)
+                opens = (min((one.fixed_cost for one in offer if one.active), default=0) for offer in platform.levels)
+                spared = sum(max(0, cost - level.fixed_cost) for cost, level in zip(opens, levels, strict=True))
+                why = f", which spares {self._money(spared)} of fixed cost" * bool(spared)
+                return _Decision(_CLOSE, f"Close it{why}.{makes}", name)
             return _Decision(_SHUT, "Do not open it." if was_open is False else f"Closed.{makes}", name)
         spells = {
             level: self._when([period for period in active if levels[period].name == level])
