@@ -44,3 +44,14 @@ def test_a_workbook_with_a_web_address_has_its_history_in_the_users_folder(excel
     excel.click("Plan")
     assert "kept in" in excel.click("List Runs")
     assert book["Kept Runs!F5"] == 10 and not list(tmp_path.glob("*.history"))
+
+
+def test_all_reports_adds_the_detail_of_a_brief_plan_until_an_input_changes(excel):
+    excel.click("Two stores")
+    excel.click("Plan")
+    book = excel.active
+    assert "Sourcing" in book.names and "Total Costs" not in book.names
+    assert "without solving" in excel.click("All Reports")
+    assert book.rows("Total Costs")[-1][-1] == book["Summary!B7"] == 700
+    book["Arcs!C2"] = 1234
+    assert "inputs have changed since run 1" in excel.click("All Reports")
