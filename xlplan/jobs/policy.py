@@ -64,6 +64,7 @@ def policy(source: Source, request: Request) -> Outcome:
     cycles, at_low, at_high = audited
     result = _result(attempt, weights.costs(at_low), job.gap, at_low.network.in_safe_range)
     lanes, safety = _every_cycle(case, cycles), sheets.safety_stocks(at_high)
+    buffers = band.buffers(network)
     loses = {name for name, customer in network.customers.items() if customer.shortage == "lost"}
     paths = inputs.paths_of(case, band, _USUAL_PATHS)
     trials = fixed_schedule(paths, at_high, loses) if paths else []
@@ -71,10 +72,12 @@ def policy(source: Source, request: Request) -> Outcome:
         "unweighted_cost": at_low.total,
         "cycles": [dict(zip(("from", "to", "mode", "cycle"), lane, strict=True)) for lane in lanes],
         "safety_stocks": [{"location": place, "product": k, "quantity": n} for (place, k), n in safety.items()],
+        "buffers": [{"location": place, "product": k, **own._asdict()} for (place, k), own in buffers.items()],
         "stress": spread(trials),
     }
+    held = [sheets.buffer_words(buffers, case.setting("unit"))] if buffers else []
     notes += [f"That is the weighted cost. Unweighted, the worst case is {at_low.total:,.2f}."] * (not weights.plain)
-    result.findings, result.notes, result._ledger = job.findings, notes + stress_notes(trials), at_low
+    result.findings, result.notes, result._ledger = job.findings, notes + held + stress_notes(trials), at_low
     result.seconds = job.elapsed()
     if not request.writes:
         return Outcome(result, None, case)
@@ -82,12 +85,13 @@ def policy(source: Source, request: Request) -> Outcome:
     result.notes.append("To simulate this policy, use the workbook that holds its Policy sheet.")
     figures = Figures(at_low, case.setting("currency"), case.setting("unit"))
     own = [
-        sheets.policy_sheet(figures, lanes, safety),
+        sheets.policy_sheet(figures, lanes, safety, buffers),
         sheets.stock_band(figures, at_high, safety),
         demand_band(figures, band, "Forecast", network.orders),
         *stress_reports(figures, trials, "the policy's shipments, whatever the demand"),
     ]
     headline, explanation = sheets.verdict_words(result, not weights.plain, job.stopped)
+    explanation = " ".join([explanation, *held])
     facts = sheets.facts(at_high, result, not weights.plain)
     reports = plan_reports(figures, result, source, job.stopped, job.logs(result), own)
     words = {"headline": headline, "explanation": explanation, "decisions": [cycles_in_words(lanes)]}

@@ -15,11 +15,12 @@ from ..methods.task import Attempt
 from ..methods.verdict import within_gap
 from ..policy import inputs
 from ..policy.checks import without_the_others_settings
-from ..policy.simulation import Simulated, SimulationTask, review
+from ..policy.simulation import HINDSIGHT, Simulated, SimulationTask, review
 from ..policy.simulation_inputs import SetUp
 from ..policy.soft_constraints import ORDER
 from ..policy.stress import Trial, fill_rate, spread
 from ..progress import relative_gap
+from ..reports import hindsight
 from ..reports import simulation as sheets
 from ..reports.bands import demand_band, led_by, stress_notes, stress_reports
 from ..reports.book import plan_reports
@@ -61,6 +62,13 @@ def simulate(source: Source, request: Request) -> Outcome:
     result = _result(runs, ran[-1].bound, job.gap, trials)
     result.findings = condense([*job.findings, *_gave_way(setup, runs[-1])])
     result.notes = [attempt.failure] * bool(attempt.failure) + _notes(setup, runs) + stress_notes(trials)
+    whole = attempt.extras.get(HINDSIGHT)
+    best = review(real, rules, whole.window, whole.plan) if whole and whole.plan else None
+    best, compared = best if best and not best.ledger.breaches else None, ""
+    if whole and best:
+        compared = hindsight.in_words(runs[-1], best, not whole.cut_short, bool(setup.outlook))
+        result.notes.append(compared)
+    result.details["hindsight_cost"] = best.ledger.total if best else None
     if (lost := len(setup.windows) - len(runs), untried := 2 * paths.count - len(trials) if paths else 0) != (0, 0):
         parts = [count(number, noun) for number, noun in ((lost, "window"), (untried, "stress path")) if number]
         result.notes.append(f"The run ended with {listing(parts)} not simulated.")
@@ -76,6 +84,7 @@ def simulate(source: Source, request: Request) -> Outcome:
     own = [
         sheets.ship_now(figures),
         sheets.windows(figures, runs),
+        *([hindsight.hindsight(figures, runs[-1], best, "Hindsight knows all demand from the start.")] if best else []),
         sheets.stock_band(figures, real, setup.band, {} if setup.today else setup.policy.shipments),
         demand_band(figures, setup.band, "Actual", real.orders),
         sheets.backlog(figures, runs),
@@ -83,7 +92,7 @@ def simulate(source: Source, request: Request) -> Outcome:
         sheets.gave_way(figures, runs),
         *stress_reports(figures, trials, f"planning again in each period, {count(runs[-1].window, 'period')} ahead"),
     ]
-    headline, explanation = sheets.verdict_words(runs[-1], _basis(setup))
+    headline, explanation = sheets.verdict_words(runs[-1], f"{compared} {_basis(setup)}".strip())
     words = {"headline": headline, "explanation": explanation, "tone": "caution" if runs[-1].concessions else "good"}
     reports = plan_reports(figures, result, source, job.stopped, job.logs(result), own)
     charts = [sheets.kpi_chart(runs)] * (len(runs) > 1 and any(sum(run.kpi.values()) for run in runs))
@@ -161,6 +170,8 @@ def _notes(setup: SetUp, runs: list[Simulated]) -> list[str]:
         f"dip penalty {run.dip_penalty:,.2f}, {fill_rate(run.ledger):.1%} served on time."
         for run in runs
     ]
+    if setup.outlook and runs[-1].window < len(setup.network.periods):
+        notes.append("Stock and backlog at the end of each window are valued by the forecast for the periods after it.")
     guarded = (
         key
         for key, s in ledger.service.items()

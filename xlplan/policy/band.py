@@ -34,6 +34,15 @@ class Squeeze(NamedTuple):
     limit: str  # the Stock column that is in the way; or keeps, or picking
 
 
+class Buffer(NamedTuple):
+    """Stock that is there only in case demand is high."""
+
+    average: float
+    peak: float
+    cost: float  # of holding it, if demand is as forecast
+    worst_cost: float  # if demand is low throughout
+
+
 @dataclass
 class Band:
     low: list[Order]
@@ -87,6 +96,16 @@ class Band:
             for key, spread in self.spreads.items()
             for period, width in enumerate(spread)
         )
+
+    def buffers(self, network: Network) -> dict[tuple[str, str], Buffer]:
+        """By customer and product. The schedule supplies high demand, so what the forecast leaves of that is held."""
+        unused, buffers = Band(network.orders, self.high, self.periods).spreads, {}
+        for key, spread in self.spreads.items():
+            held = [max(0.0, pallets) for pallets in unused.get(key, [0.0] * self.periods)]
+            rates = [network.rule(*key, period).holding_cost for period in range(self.periods)]
+            costs = (sum(rate * n for rate, n in zip(rates, stock, strict=True)) for stock in (held, spread))
+            buffers[key] = Buffer(*(round(n, 6) for n in (sum(held) / self.periods, max(held), *costs)))
+        return buffers
 
     def audit(self, network: Network, plan: Plan, orders: Sequence[Order]) -> Ledger:
         """The schedule under some demand. What typed orders leave untaken stays earmarked for their kind."""

@@ -69,6 +69,10 @@ def band_of(case: Case, network: Network, today: int = 0) -> Band:
     return Band(_orders(case, network, lows, today), _orders(case, network, highs, today), len(network.periods) - today)
 
 
+def forecast_demand(case: Case, network: Network, today: int) -> list[Order]:
+    return _orders(case, network, list(case["Demand"]["quantity"]), today)
+
+
 def actual_demand(case: Case, network: Network, today: int) -> list[Order]:
     rows = zip(case["Demand"]["actual"], case["Demand"]["quantity"], strict=True)
     return _orders(case, network, [usual if actual is None else actual for actual, usual in rows], today)

@@ -13,6 +13,7 @@ from ..network.plan import Plan
 from ..network.window import Rolling, Window
 from ..solver import HIGHS, Answer, Problem, Terms, Values
 from .cycles import formulation_for
+from .outlook import Outlook, charge_backlog, relax_from
 from .soft_constraints import ORDER, Caps, capped_loads, loosened, released, state_breaches
 from .tuning import Tuning
 from .warm_start import priced_flows
@@ -29,6 +30,7 @@ class Rules:
     dip_power: float = 2
     dip_weights: dict[tuple[str, str], float] = field(default_factory=dict)  # by location and product
     caps: Caps = field(default_factory=dict)
+    outlook: Outlook | None = None  # None: a window that the planner chose, which sees nothing beyond its end
 
     def dip_cost(self, place: str, product: str, pallets: float) -> float:
         weight = self.weights.weights.get(DIP, 1) * self.dip_weights.get((place, product), 1)
@@ -97,7 +99,17 @@ class _Step:
     def keeping_the_rules(self) -> Answer:
         if any(self.real.customers[line[0]].shortage == "forbid" for line in self.rolling.owed):
             return Answer("infeasible")
-        self._state(self.rolling.window(self.length))
+        rolling, outlook = self.rolling, self.rules.outlook
+        if outlook and not self.hurried and (stop := rolling.period + self.length) < len(self.real.periods):
+            self._state(rolling.window(self.length + outlook.periods, rules=outlook.known(self.real, stop)))
+            relax_from(self.model, stop - self.window.shift)
+            # No rule gives way for the sake of a forecast.
+            if (answer := self._within_caps()).status != "infeasible":
+                return answer
+        self._state(rolling.window(self.length))
+        return self._within_caps()
+
+    def _within_caps(self) -> Answer:
         for load, cap in capped_loads(self.model, self.window, self.rules.caps):
             self.model.problem.at_most(load, cap)
         return self._solve(self.model.problem)
@@ -143,6 +155,8 @@ class _Step:
         model.release("stock_minimum")
         window.pin(model)
         rules.weights.apply(model, window.start - window.shift)
+        if rules.outlook and window.stop < len(real.periods):
+            charge_backlog(model, window)
         stocks = Decisions(model).stock
         for (place, product, period), target in targets.items():
             discount = rules.weights.discounts.get(DIP, 1) ** (period + window.shift - window.start)

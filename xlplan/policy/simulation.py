@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -15,6 +17,9 @@ from ..solver import find_solver
 from .receding_horizon import Controller, Rules, Run, safety_stock
 from .soft_constraints import BACKLOG_LEFT, ON_TIME, Concession, concessions, loosened, released
 from .stress import Paths, Trial, fill_rate
+from .tuning import Tuning
+
+HINDSIGHT = "hindsight"
 
 
 class Dip(NamedTuple):
@@ -67,12 +72,15 @@ class SimulationTask:
 
     def solve(self, tell: Tell) -> None:
         self.rules = replace(self.rules, solver=find_solver(self.solver))
+        began = time.time()
         # The longest goes first, as the one to have if the run is cut short.
         for length in reversed(self.windows):
             run = self._run(self.network, length, f"Window {length}", tell)
             tell(extras={f"window {length}": run}, **({"plan": run} if run.plan else {}))
             if run.plan is None:
                 return
+        if self.windows[-1] < len(self.network.periods):
+            self._with_hindsight(tell, time.time() - began)
         for number, (kind, orders) in enumerate(self._paths(), 1):
             network = replace(self.network, orders=orders)
             run = self._run(network, self.windows[-1], f"Stress test, path {number}", tell)
@@ -80,6 +88,16 @@ class SimulationTask:
                 return
             limits = any(one.rule not in (BACKLOG_LEFT, ON_TIME) for one in done.concessions)
             tell(extras={f"path {number}": Trial(kind, done.ledger.total, fill_rate(done.ledger), limits)})
+
+    def _with_hindsight(self, tell: Tell, seconds: float) -> None:
+        """One window over all the periods, to compare with. It leaves most of the time to the stress test."""
+        now = time.time()
+        left = ((self.deadline or math.inf) - now) / (4 if self.paths else 1.5)
+        deadline = now + min(left, max(seconds, Tuning.least_hindsight))
+        if left > 0:
+            tell(phase="Planning with hindsight")
+            controller = Controller(self.network, replace(self.rules, outlook=None))
+            tell(extras={HINDSIGHT: controller.run(len(self.network.periods), deadline, lambda period: None)})
 
     def _paths(self) -> Iterator[tuple[str, list[Order]]]:
         return self.paths.orders() if self.paths else iter(())

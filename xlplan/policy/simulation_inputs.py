@@ -14,6 +14,7 @@ from ..network.network import Network
 from ..network.window import Rolling
 from . import inputs
 from .cycles import lane_of
+from .outlook import Outlook
 from .receding_horizon import Rules
 from .weights import DIP, Weights
 
@@ -26,7 +27,7 @@ class SetUp:
         self.policy = inputs.read_policy(case, network)
         self.case, self.today = case, inputs.today_of(case, network) or 0
         self.band, orders = inputs.band_of(case, network, self.today), inputs.actual_demand(case, network, self.today)
-        rules = dict(network.stock_rules)
+        forecast, rules = inputs.forecast_demand(case, network, self.today), dict(network.stock_rules)
         for key, pallets in self.policy.safety_stocks.items():
             for period in range(len(network.periods)):
                 rules[*key, period] = network.rule(*key, period)._replace(minimum=pallets)
@@ -36,7 +37,9 @@ class SetUp:
         self.network = replace(network, orders=orders)
         periods = len(network.periods)
         usual = max([_LEAST_WINDOW, *(1 + journey for journey in self._journeys(waiting=True).values())])
-        self.windows = inputs.windows_of(case, periods) or [min(usual, periods)]
+        chosen = inputs.windows_of(case, periods)
+        self.windows = chosen or [min(usual, periods)]
+        self.outlook = None if chosen else Outlook.of(self.network, forecast, usual)
 
     def rules(self, solver: str, gap: float) -> Rules:
         case, network, caps = self.case, self.network, {}
@@ -48,7 +51,7 @@ class SetUp:
             }
         dip_weights = {key: row["dip_weight"] for key, row in inputs.by_stock(case, network, "dip_weight").items()}
         weights = Weights.of(case, ("stock", "shipping", "shortage", DIP))
-        return Rules(weights, solver, gap, case.setting("dip_power"), dip_weights, caps)
+        return Rules(weights, solver, gap, case.setting("dip_power"), dip_weights, caps, self.outlook)
 
     def _journeys(self, waiting: bool) -> dict[str, int]:
         """By customer: the periods that new goods take on the quickest way, with or without waiting for departures."""

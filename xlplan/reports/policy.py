@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..data.sheets import POLICY
 from ..network.audit import Ledger
+from ..policy.band import Buffer
 from ..result import Result
 from .bands import Key, stock_keys, stock_of, trends
 from .figures import Figures, summed
@@ -22,7 +23,12 @@ def safety_stocks(at_high: Ledger) -> dict[Key, float]:
     }
 
 
-def policy_sheet(figures: Figures, cycles: list[tuple[str, str, str | None, int]], safety: dict[Key, float]) -> Table:
+def policy_sheet(
+    figures: Figures,
+    cycles: list[tuple[str, str, str | None, int]],
+    safety: dict[Key, float],
+    buffers: dict[Key, Buffer],
+) -> Table:
     several, dated = len(figures.network.products) > 1, len(figures.periods) > 1
     order = {lane[:3]: at for at, lane in enumerate(cycles)}
     loads = summed(
@@ -43,11 +49,23 @@ def policy_sheet(figures: Figures, cycles: list[tuple[str, str, str | None, int]
             for key in sorted(loads, key=lambda key: (order.get(key[:3], len(order)), key[:2], key[3]))
         ],
     ]
+    if buffers:
+        for cells in (*blocks[0], *blocks[2]):
+            cells += [None] * len(Buffer._fields)
+        for cells, key in zip(blocks[1], safety, strict=True):
+            cells += buffers.get(key, Buffer(0, 0, 0, 0))
     lines = [Line(cells, starts_block=not at) for block in blocks for at, cells in enumerate(block)]
     fields = [Field("Decision", choices=("Cycle", "Safety stock", "Shipment")), Field("From"), Field("To")]
     fields += [Field("Mode", hidden=not any(line.cells[3] for line in lines)), Field("Location")]
     fields += [Field("Product", hidden=not several), Field("Period"), Field("Value", "number")]
     note = f"Cycles in periods, the rest in {figures.unit}. Edit any value: Simulate reads this sheet."
+    if buffers:
+        fields += [Field("Average buffer", "quantity"), Field("Peak buffer", "quantity")]
+        fields += [Field(figures.money(f"Buffer cost at {demand}"), "money") for demand in ("forecast", "low demand")]
+        note = (
+            f"Cycles in periods, the rest in {figures.unit}. Simulate reads Value, which you may edit. Safety stock is "
+            "what is left at high demand; the buffer is held on top, in case of it."
+        )
     return Table(POLICY, "Delivery cycles, safety stocks and shipments", note, fields, lines)
 
 
@@ -63,6 +81,14 @@ def stock_band(figures: Figures, at_high: Ledger, safety: dict[Key, float]) -> T
             series[key].append(Series("Maximum", limits, "dashed"))
     note = "Closing stock. Whatever the demand within its band, it stays between the highest and the lowest."
     return trends(figures, "Stock Band", "Stock against its worst-case band", note, series)
+
+
+def buffer_words(buffers: dict[Key, Buffer], unit: str) -> str:
+    average, _, cost, worst = map(sum, zip(*buffers.values(), strict=True))
+    return (
+        f"Against the band, customers hold a buffer of {average:,.1f} {unit} on average. It costs {cost:,.2f} to hold "
+        f"if demand is as forecast, and {worst:,.2f} if it is low."
+    )
 
 
 def verdict_words(result: Result, weighted: bool, stopped: bool) -> tuple[str, str]:

@@ -76,6 +76,9 @@ class Problem:
         """By column: what a solver takes as 1."""
         return np.where(self._columns[4] > 0, self._columns[4], self.unit)
 
+    def make_continuous(self, columns: Mask) -> None:
+        self._columns[3][columns] = 0
+
     def add_columns(
         self, count: int, costs: ArrayLike, lower: ArrayLike, upper: ArrayLike, integer: bool, unit: ArrayLike | None
     ) -> Indexes:

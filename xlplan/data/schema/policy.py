@@ -20,7 +20,7 @@ def _weighting(name: str, what: str, jobs: tuple[str, ...]) -> tuple[Column, Col
 # fmt: off
 SETTINGS = (
     Column("window", "text", "Periods that each plan looks ahead: one number, a list such as 1, 2, 3, or all. "
-           "Blank: enough for the lead times and cycles.", jobs=_SIMULATE, option="--window"),
+           "Blank: enough for the lead times and cycles, and the forecast beyond.", jobs=_SIMULATE, option="--window"),
     Column("today", "text", "The period to start from, with the initial stock and backlog as they stand then. "
            "Blank: the first.", jobs=_SIMULATE, option="--today"),
     Column("flow_margin", "number", "Ship at most the policy's quantity plus this fraction (0.15 is 15%). "

@@ -1,0 +1,54 @@
+"""What the state at a window's end is worth.
+
+Left to itself a window counts its closing stock as waste, and its closing backlog as goods that it never has to make.
+So the default window is followed by an outlook: further periods, on the forecast, with whole-number choices relaxed.
+Closing stock is then worth what it saves there.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+from ..network.model import Model
+from ..network.model.blocks import Kind
+from ..network.network import Network, Order
+from ..network.window import Window
+from .tuning import Tuning
+
+_ON_THE_WAY = ("shipping", "handling", "picking", "container")
+_LEGS = 3  # that a pallet is taken to travel
+
+
+@dataclass(frozen=True)
+class Outlook:
+    forecast: list[Order]
+    periods: int
+
+    @classmethod
+    def of(cls, network: Network, forecast: list[Order], window: int) -> Outlook:
+        """As far ahead as keeps each plan small, and at least as long as the window."""
+        flows = len(network.departures) * len(network.products) / len(network.periods)
+        return cls(forecast, max(window, int(Tuning.outlook_flows / max(flows, 1))))
+
+    def known(self, network: Network, stop: int) -> Network:
+        """With actual demand before period `stop`, and the forecast from then on."""
+        actual = [order for order in network.orders if order.period < stop]
+        return replace(network, orders=actual + [order for order in self.forecast if order.period >= stop])
+
+
+def relax_from(model: Model, period: int) -> None:
+    model.problem.make_continuous(model.column_label("period") >= period)
+
+
+def charge_backlog(model: Model, window: Window) -> None:
+    """What is still owed at the end will have to be made and sent.
+
+    It is priced at the dearest rates, since any price under the true one would pay for putting it off for ever.
+    """
+    costs, lines = model.problem.costs, model.lines
+    price = max((run.unit_cost for run in model.network.runs), default=0)
+    for category in _ON_THE_WAY:
+        blocks = (block for block in model.column_blocks if block.category == category and block.kind <= Kind.UNITS)
+        price += _LEGS * max((costs[block.span].max() for block in blocks), default=0)
+    owed = model.arrays.waits[lines.customer] & (lines.period == window.stop - 1 - window.shift) & (model.short >= 0)
+    costs[model.short[owed]] += price
