@@ -15,7 +15,7 @@ from ..bulk import in_bulk
 from ..data.cells import Grid, Value
 from ..data.elsewhere import worth_reading
 from ..data.mapping import mapped_sheets
-from ..data.sheets import sheets_to_read
+from ..data.sheets import freezes, plan_sheets, sheets_to_read
 from ..data.source import Source
 from ..errors import XlplanError
 from . import formats
@@ -26,7 +26,7 @@ from .struck import struck_cells, struck_styles
 
 
 @in_bulk()
-def read_workbook(path: Path, data: bytes, only: str = "", every: bool = False) -> Source:
+def read_workbook(path: Path, data: bytes, only: str | tuple[str, ...] = "", every: bool = False) -> Source:
     """`only` limits the reading of an .xlsx to the sheets whose names start with it. `every` adds the analyst's."""
     formats.check_format(path, data)
     try:
@@ -39,7 +39,7 @@ def read_workbook(path: Path, data: bytes, only: str = "", every: bool = False) 
         raise formats.damaged(path.name) from error
 
 
-def _read(path: Path, data: bytes, only: str, every: bool) -> Source:
+def _read(path: Path, data: bytes, only: str | tuple[str, ...], every: bool) -> Source:
     suffix = path.suffix.lower()
     if suffix in formats.EDITABLE:
         package = Package(data)
@@ -58,7 +58,9 @@ def _read(path: Path, data: bytes, only: str, every: bool) -> Source:
         scans = {name: scanned(name) for name in wanted}
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         grids = [_grid(book, name, scans[name]) for name in wanted]
-        for name in mapped_sheets(grids, (name for name in parts if name not in own)):
+        plans = plan_sheets(list(parts), own) if not every and (only or freezes(grids)) else []
+        more = mapped_sheets(grids, (name for name in parts if name not in own))
+        for name in (*more, *(name for name in plans if name.startswith(only))):
             grids.append(_grid(book, name, scanned(name)))
     else:
         # These formats are copied into the result as values, so every sheet is needed.

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from .cells import Grid, Rename
 from .elsewhere import tables_elsewhere
 from .findings import Finding, Fix, Spot, finding, listing
 from .headers import find_header, looks_like
 from .mapping import apply_mapping, is_mapping, may_be_mapping
-from .names import nearest
+from .names import header_key, nearest
 from .schema import SCHEMA, SHEETS, sheet_called
+from .schema.network import FROZEN
 from .schema.usual import usual_sheet
 from .source import RETIRED, Source
 from .versions import format_of
@@ -22,6 +23,7 @@ CHANGES = "Changes"  # not read back
 INPUTS_READ = "Inputs Read"
 GUIDE = "Guide"  # a template's instructions
 SITES = "Sites"
+FLOWS, PRODUCTION_PLAN = "Flows", "Production Plan"  # these are long, so they are read only for frozen periods
 
 
 def is_policy(name: str) -> bool:
@@ -35,6 +37,18 @@ def sheets_to_read(names: Sequence[str], own: Collection[str]) -> list[str]:
     absent = [spec.name for spec in SHEETS if spec.name not in present]
     search_all = any(spec.name in absent for spec in SHEETS if spec.required or spec.name == "Demand")
     return [name for name in names if (_read_back(name) if name in own else search_all or _maybe_input(name, absent))]
+
+
+def freezes(grids: Iterable[Grid]) -> bool:
+    """Whether Settings names Frozen until, before it is parsed."""
+    settings = (grid for grid in grids if sheet_called(grid.name) is SCHEMA["Settings"])
+    cells = (cell for grid in settings for row in grid.rows for cell in row if isinstance(cell, str))
+    return any(header_key(cell) == header_key(FROZEN) for cell in cells)
+
+
+def plan_sheets(names: Sequence[str], own: Collection[str]) -> list[str]:
+    """To be read as well, if the case `freezes`."""
+    return [name for name in names if name in own and name.startswith((FLOWS, PRODUCTION_PLAN))]
 
 
 def _read_back(name: str) -> bool:

@@ -221,6 +221,8 @@ class Case:
         return any(job in (self.job, *([self.asked] if self.asked else suited)) for job in jobs)
 
     def reads_sheet(self, spec: Sheet) -> bool:
+        if spec.name == "Baseline" and self.settings.get("frozen_until") is not None:
+            return True
         return self.reads(spec.jobs) or (spec.name == "Scenarios" and (self.scenario is not None or not self.asked))
 
     @property

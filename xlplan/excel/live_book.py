@@ -16,7 +16,7 @@ from ..bulk import in_bulk
 from ..data.cells import Grid, Value
 from ..data.elsewhere import GLIMPSE_COLUMNS, GLIMPSE_ROWS, worth_reading
 from ..data.mapping import mapped_sheets
-from ..data.sheets import sheets_to_read
+from ..data.sheets import freezes, plan_sheets, sheets_to_read
 from ..data.source import Changes, Source
 from ..errors import XlplanError
 from .connection import Connection, OutOfReach
@@ -83,7 +83,8 @@ class LiveBook:
         with in_bulk():
             grids = [self._grid(app, sheets[sheet], sheet) for sheet in wanted]
             more = mapped_sheets(grids, (sheet for sheet, kind in kinds.items() if kind not in ("own", "other")))
-            grids += [self._grid(app, sheets[sheet], sheet) for sheet in more]
+            plans = plan_sheets(list(kinds), own) if freezes(grids) else []
+            grids += [self._grid(app, sheets[sheet], sheet) for sheet in (*more, *plans)]
             return Source(name, grids, list(kinds), own, glimpses=heads)
 
     def _grid(self, app: Any, sheet: Any, name: str) -> Grid:

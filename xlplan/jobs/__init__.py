@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ..data.cells import Grid
-from ..data.source import Changes
+from ..data.source import Changes, Source
 from ..progress import Monitor
 from ..result import Result
 
@@ -34,6 +34,7 @@ class Request:
     mark: bool = False  # colour the cells and list the findings when there is no plan to write
     writes: bool = True  # False: only the result is wanted
     earlier_runs: list[Grid] = field(default_factory=list)  # Runs sheets of a result that this one replaces
+    earlier_result: Source | None = None  # the sheets that hold its plan, for a case with frozen periods
     monitor: Monitor = field(default_factory=Monitor)
     started: float = field(default_factory=time.time)  # the time limit counts from here
     scenario: str | None = None

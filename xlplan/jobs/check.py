@@ -11,13 +11,15 @@ from ..data.source import Source
 from ..result import Result
 from . import Outcome, Request
 from .shared.drafting import drafted, offer
+from .shared.frozen import Freezer
 from .shared.marks import marked
 from .shared.validation import check_case
 
 
 def check(source: Source, request: Request) -> Outcome:
     case = parse(source)
-    findings, _ = check_case(case, case.job)
+    findings, network = check_case(case, case.job)
+    findings, _ = Freezer(source, case, network, request.earlier_result).frozen(case, network, findings)
     if draft := drafted(case):
         findings = condense([*findings, *offer(draft, request.mark)])
     result = Result("invalid" if has_errors(findings) else "ok", findings=findings)

@@ -49,7 +49,7 @@ def compare(source: Source, request: Request) -> Outcome:
 class _Comparing:
     def __init__(self, job: Solving, network: Network, scenarios: list[Scenario]) -> None:
         self.job, self.network, self.scenarios = job, network, scenarios
-        self.baseline = PricedBaseline(job.case, network) if len(job.case["Baseline"]) else None
+        self.baseline = PricedBaseline(job.case, job.unfrozen or network) if len(job.case["Baseline"]) else None
         self.attempt, self.verdict = Attempt(), Verdict("invalid")  # of the base case
         self.base = Outline(BASE_NAME, Result("invalid"))
         self.outlines: dict[str, Outline] = {}
@@ -117,6 +117,7 @@ class _Comparing:
             case.settings[name] = value
             case.setting_rows.pop(name, None)
         findings, network = check_case(case, "compare")
+        findings, network = self.job.freezer.frozen(case, network, findings)
         if network is None or has_errors(findings):
             self.solves.skip()
             errors = [found for found in findings if found.severity == "error"]
@@ -125,7 +126,11 @@ class _Comparing:
         result, _, verdict = self._solve(case, network)
         result._ledger = None  # a sweep's whole plans would fill the memory
         self.outlines[scenario.name] = Outline.of(scenario.name, result, verdict.ledger)
-        self.reasons[scenario.name] = [in_scenario(scenario, found) for found in result.findings[:1]]
+        known = {found.message for found in self.base.result.findings} if verdict.ledger else set()
+        reasons = [found for found in result.findings if found.message not in known]
+        self.reasons[scenario.name] = [
+            in_scenario(scenario, found) for found in reasons[: None if verdict.ledger else 1]
+        ]
 
     def _notes(self, outlines: list[Outline]) -> list[str]:
         notes = []

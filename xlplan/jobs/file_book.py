@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import shutil
 import zipfile
 from dataclasses import replace
@@ -21,13 +22,13 @@ from ..books.save import check_name, check_replaceable, draft_folder, write_atom
 from ..data.parse import parse
 from ..data.schema import sheet_called
 from ..data.schema.demand import HISTORY, MAPPINGS
-from ..data.sheets import RUNS
+from ..data.sheets import ACTIVITY_LEVELS, FLOWS, PRODUCTION_PLAN, RUNS, freezes
 from ..data.source import Changes, Source
 from ..errors import XlplanError
 from ..reports.values_book import values_book
 from ..result import Result
 from . import Outcome, Request
-from .actions import Action
+from .actions import ACTIONS, Action
 from .keeping import Keeper
 
 
@@ -59,6 +60,8 @@ class FileBook:
     def run(self, action: Action, request: Request, output: Path | None) -> Result:
         """Saves to `output`, which may be the case's own path. None saves nothing."""
         request = replace(request, writes=output is not None)
+        if freezes(self.source.grids):
+            request.earlier_result = self._earlier_result(output)
         if output is None:
             return action.run(self._keeper(None).with_earlier(self.source, action.name), request).result
         check_name(output)
@@ -105,6 +108,13 @@ class FileBook:
             return Keeper(None)
         replaced = history_folder.of_file(output) if output and output.is_file() else None
         return Keeper(history_folder.for_run(case, output), history_folder.private(case), replaced)
+
+    def _earlier_result(self, output: Path | None) -> Source | None:
+        """The plan's sheets in the result that this run replaces, or else in the case's usual one."""
+        usual = self._case_file and self.default_output(ACTIONS["plan"], Request())
+        paths = (path for path in (output, usual) if path and os.path.isfile(path))  # noqa: PTH113 - never raises
+        results = (_sheets_in(path, (FLOWS, PRODUCTION_PLAN, ACTIVITY_LEVELS)) for path in paths)
+        return next((result for result in results if result.grids), None)
 
     def _is_at(self, path: Path) -> bool:
         return path.exists() and path.samefile(self.path)
@@ -233,7 +243,7 @@ def _bytes_now(path: Path) -> bytes | None:
     return None
 
 
-def _sheets_in(path: Path, start: str) -> Source:
+def _sheets_in(path: Path, start: str | tuple[str, ...]) -> Source:
     """Of an earlier result, if there is one: the sheets whose names start so."""
     try:
         return read_workbook(path, formats.read_bytes(path), only=start)

@@ -57,6 +57,7 @@ def _needed(folder: HistoryFolder, job: str) -> Iterator[tuple[int, bytes]]:
     """The latest sound run with a plan of the network, and the latest with a cost that this job's compares with."""
     wanted: list[Callable[[StoredRun], bool]] = [
         lambda run: run.has_plan,
+        lambda run: run.has_plan and run.scenario is None,  # frozen periods do not come from a what-if
         lambda run: run.total_cost is not None and (job == "report" or same_kind(run.job, job)),
     ]
     for number in reversed(folder.numbers()):

@@ -8,6 +8,7 @@ from functools import cache
 
 from ..checks.advice import blame_added, explain
 from ..checks.unmeant import forbidden_lanes_used
+from ..checks.frozen import refusal
 from ..data.findings import amount, condense
 from ..data.schema import SCHEMA, sheet_called
 from ..data.source import Source
@@ -31,6 +32,7 @@ from ..result import Result
 from . import Outcome, Request
 from .shared.bottlenecks import prices_of, pricing_time
 from .shared.earlier_plan import earlier_levels
+from .shared.frozen import past_findings, with_thawing
 from .shared.solving import Solving
 
 
@@ -39,6 +41,8 @@ def plan(source: Source, request: Request) -> Outcome:
     case, network = job.case, job.network
     if network is None or job.invalid:
         return job.without_plan("invalid")
+    if request.extend and network.past:
+        return job.without_plan("invalid", [refusal(case, "A model with added rules")])
     if request.extend:
         from ..network.model.extension import extended  # PuLP is slow to import
 
@@ -76,6 +80,7 @@ def result_of(job: Solving, case: Case, task: PlanTask, attempt: Attempt, verdic
             result.findings = used
             real = f"{real_cost(ledger):,.2f}"
             result.notes.append(f"The cost without forbidden lanes is {real}. The gap allowed is a share of that.")
+        result.findings = [*result.findings, *past_findings(case, ledger)]
         result.details |= (earned := earnings(ledger))
         if earned:
             result.notes.append(f"Revenue: {earned['revenue']:,.2f}. Profit: {earned['profit']:,.2f}.")
@@ -87,6 +92,7 @@ def result_of(job: Solving, case: Case, task: PlanTask, attempt: Attempt, verdic
         result.findings = [blame_added(task.network, attempt.extras.get("culprits"), attempt.extras.get("surplus"))]
     elif verdict.status == "infeasible":
         result.findings = explain(case, task.network, attempt.symptoms, attempt.remedy)
+        result.findings = with_thawing(case, result.findings) if task.network.past else result.findings
     elif not attempt.failure:
         result.findings = [job.none_found(verdict.breach)]
     return result

@@ -30,9 +30,11 @@ class Capacity(NamedTuple):
 
 
 def full_capacities(ledger: Ledger, plan: Plan) -> list[Capacity]:
-    """Those that are full or exceeded."""
+    """Those that are full or exceeded. More of one in a frozen period would change nothing."""
     kinds = _levels(ledger), _arcs(ledger, plan), _runs(ledger, plan), _lines(ledger), _stocks(ledger), _limits(ledger)
-    return [capacity for kind in kinds for capacity in kind if capacity.room <= 0]
+    past = ledger.network.past
+    full = (capacity for kind in kinds for capacity in kind if capacity.room <= 0)
+    return [c for c in full if not (past and c.period is not None and c.period < past.periods)]
 
 
 def _fill(ledger: Ledger, size: float, used: float) -> tuple[float, float, float]:

@@ -65,7 +65,9 @@ def _eased_ratios(model: Model, values: Floats, changes: dict[Change, float]) ->
         change = Change("lower" if limit.is_floor else "raise", limit.source, limit.end)
         if limit.measure in RATIOS and change in changes:
             columns, figures = ratio_terms(model, limit)
-            if (pallets := values[columns].sum()) > 1e-7 * model.network.unit:
-                beyond = (values[columns] @ figures / pallets - limit.bound) * (-1 if limit.is_floor else 1)
+            if (pallets := values[columns].sum() + limit.head_start[1]) > 1e-7 * model.network.unit:
+                beyond = ((values[columns] @ figures + limit.head_start[0]) / pallets - limit.bound) * (
+                    -1 if limit.is_floor else 1
+                )
                 eased[change] = max(eased.get(change, 0.0), float(beyond))
     return eased

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 from ..magnitudes import slack
 from .added import AddedRules
+from .past import Past
 
 FULL, PICKING = "full", "picking"
 NO_LIMIT = math.inf
@@ -256,6 +257,7 @@ class Limit(NamedTuple):
     distance: float | None  # for served_within
     source: Hashable
     scope: Scope = Scope()
+    head_start: tuple[float, float] = (0, 0)  # of a ratio, from frozen periods: its numerator and its pallets
 
     @property
     def is_floor(self) -> bool:
@@ -314,6 +316,7 @@ class Network:
     stock_ends: dict[tuple[str, str], StockEnds] = field(default_factory=dict)
     limits: list[Limit] = field(default_factory=list)
     added: AddedRules = field(default_factory=AddedRules)
+    past: Past | None = None  # no model is stated with one: see `frozen.remainder`
     unit: float = 1  # the quantity that solvers take as 1; every tolerance on quantities is a share of it
     smallest: float = math.inf  # of the positive quantities that a plan must move or hold
     in_safe_range: bool = True  # if not, a solver's proofs cannot be trusted

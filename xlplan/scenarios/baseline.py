@@ -50,7 +50,7 @@ def read_baseline(case: Case, network: Network) -> Baseline:
         if (index := numbers.setdefault((arc.source, period), len(departures))) == len(departures):
             baseline.unscheduled.append(Departure(arc, period))
             departures.append(Departure(arc, period))
-        departures[index] = Departure(_open_ended(arc), period)
+        departures[index] = Departure(open_ended(arc), period)
         for line, pallets in load.items():
             baseline.flows[index, *line] = baseline.flows.get((index, *line), 0.0) + pallets
     baseline.findings += _findings(case, troubles)
@@ -85,7 +85,7 @@ def _price(network: Network, arc: Arc, load: _Load) -> float:
     return sum(shipment_costs(arc.tariff, parts, network.by_sea(arc.destination), network.slack(pallets)))
 
 
-def _open_ended(arc: Arc) -> Arc:
+def open_ended(arc: Arc) -> Arc:
     """A load beyond the cost curve pays the last range's rates, and counts as over the arc's maximum."""
     if not arc.tariff.curve or (last := arc.tariff.curve[-1]).end == NO_LIMIT:
         return arc

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from ..checks import softened
 from ..data.findings import Finding, Spot, count, finding, has_errors
 from ..data.names import name_key
+from ..data.schema.network import FROZEN
 from ..data.tables import Case, Row
 from ..data.variant import TAG, tags
 from ..network.network import Network
@@ -44,12 +45,12 @@ def is_read(case: Case) -> bool:
 
 
 def check(case: Case, network: Network | None) -> Iterator[Finding]:
-    if case.scenario is not None:
-        return
-    yield from _unused_tags(case.as_read)
-    if case.asked in ("", "compare") and len(case["Scenarios"]):
+    priced = case.scenario is None and case.asked in ("", "compare")
+    if case.scenario is None:
+        yield from _unused_tags(case.as_read)
+    if priced and len(case["Scenarios"]):
         yield from _percent_factors(case.as_read)
-    if network and len(case["Baseline"]) and case.asked in ("", "compare"):
+    if network and len(case["Baseline"]) and (priced or (case.asked == "plan" and case.setting(FROZEN) is not None)):
         yield from read_baseline(case, network).findings
 
 

@@ -23,6 +23,12 @@ CODES = {
     "baseline-differs": Code("warning", "The baseline delivers other quantities than are demanded, or ships "
                              "goods that are not there, so the saving is not like for like.",
                              "Complete the baseline, or use the demand and production of the same year."),
+    "frozen-periods": Code("note", "Some periods are frozen. It says which plan they come from.",
+                           "Nothing, if that is meant."),
+    "nothing-to-freeze": Code("error", "Periods are frozen, but no Baseline or earlier plan fits them.",
+                              "Add a Baseline sheet, or plan once without Frozen until."),
+    "past-breaks-rule": Code("warning", "The frozen periods break a rule. The plan goes on from there.",
+                             "Nothing, if that is what happened. Else correct the data."),
     "missing-limit-data": Code("error", "A limit needs a distance, a CO2 factor or a weight that is not given. "
                                "A warning if only some arcs lack the factor.", "Fill it in."),
     "ratio-invites-surplus": Code("warning", "A share or an average distance can be met by shipping goods that nobody "

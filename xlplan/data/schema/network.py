@@ -27,6 +27,8 @@ _COORDINATES = (
     Column("longitude", "number", "Degrees east, for the map.", least=-180, most=180, aliases=("lon", "lng")),
 )
 
+FROZEN = "frozen_until"
+
 # fmt: off
 SETTINGS = (
     Column("whole_units", "flag", "Ship and make whole pallets only.", default=False, jobs=("plan",)),
@@ -34,6 +36,8 @@ SETTINGS = (
             "is hard.", jobs=("plan",))
       for resource, unit in zip(RESOURCES, ("position", "standard pallet", "unit", "container"), strict=True)),
     positive("road_factor", "Distances from coordinates are the great circle times this.", default=1, since=2),
+    Column(FROZEN, "text", "The last period whose flows, production and levels stay as on the Baseline sheet or, "
+           "without one, as in the last plan.", since=2),
 )
 
 SHEETS = (

@@ -11,11 +11,13 @@ from pathlib import Path
 
 from ...bulk import in_bulk
 from ...checks import softened
+from ...checks.frozen import refusal
 from ...checks.groups import rates_without_distance
 from ...checks.options import legacy_encodings
 from ...checks.rows import duplicates
 from ...data.findings import condense, count, has_errors, listing
 from ...data.parse import parse
+from ...data.schema.network import FROZEN
 from ...data.source import Source
 from ...errors import XlplanError
 from ...reports.values_book import fits_a_workbook, values_book
@@ -57,6 +59,7 @@ def _model(source: Source, request: Request, form: str) -> Converted:
         case.settings.pop(name, None)
         case.setting_rows.pop(name, None)
     findings, network = check_case(case, "plan")
+    findings += [refusal(case, "An exported model")] if case.setting(FROZEN) is not None else []
     if network is None or has_errors(findings):
         return Converted(Result("invalid", findings=findings))
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:

@@ -10,7 +10,8 @@ from ...magnitudes import rounded
 from ...methods import runner
 from ...methods.task import Attempt
 from ...network.capacities import LIMIT, STOCK, Capacity, Key
-from ...network.network import NO_LIMIT, Network
+from ...network.frozen.remainder import Remainder
+from ...network.network import ARC, NO_LIMIT, RUN, Network
 from ...network.plan import Plan
 from ...network.pricing import Pricing
 from .solving import Solving
@@ -44,7 +45,13 @@ def prices_of(job: Solving, network: Network, plan: Plan, full: list[Capacity], 
         return {}
     phase = "Pricing the bottlenecks"
     deadline = min(job.deadline() or math.inf, time.time() + max(_MOST_SECONDS, _MOST_SHARE * job.elapsed()))
+    keys: dict[Key, Key] = {}
+    if network.past:
+        rest = Remainder(network)
+        network, plan, keys = rest.network, rest.part_of(plan), rest.capacity_keys()
+        own = {whole: key for key, whole in keys.items()}
+        full = [c._replace(key=own.get(c.key, c.key)) for c in full if c.key in own or c.kind not in (ARC, RUN, LIMIT)]
     task = Pricing(network, plan, full, deadline)
     priced, _ = runner.run(task, lambda _: job.show(phase), job.request.monitor.stop_asked)
     prices: dict[Any, float] = priced.extras
-    return prices
+    return {keys.get(key, key): price for key, price in prices.items()}

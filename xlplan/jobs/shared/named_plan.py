@@ -53,6 +53,10 @@ class NamedPlan:
     short: list[Any]
     reserved: list[Any]
     own: list[Any] = field(default_factory=list)
+    # Of frozen periods, for what has lost its input row: a departure's name, lead time and cost for a pallet,
+    # and a batch's platform, period, product and cost for a pallet.
+    lost_arcs: list[Any] = field(default_factory=list)
+    lost_runs: list[Any] = field(default_factory=list)
 
     @classmethod
     def of(cls, network: Network, plan: Plan) -> NamedPlan:
@@ -68,6 +72,12 @@ class NamedPlan:
             [(*key[:4], label[key[4]], pallets) for key, pallets in plan.short.items() if pallets],
             [(*key[:4], label[key[4]], pallets) for key, pallets in plan.reserved.items() if pallets],
             list(plan.own.items()),
+            [
+                (*departures[at][:5], arc.lead_time, arc.tariff.unit_cost)
+                for at, (arc, _) in enumerate(network.departures if network.past else ())
+                if arc.source is None
+            ],
+            [(r.platform, label[r.period], r.products[0], r.unit_cost) for r in network.runs if r.source is None],
         )
 
     @classmethod

@@ -28,6 +28,7 @@ from ...reports.tabs import arranged
 from ...result import Result
 from ...scenarios.cases import scenario_case
 from .. import Outcome, Request
+from .frozen import Freezer
 from .marks import marked
 from .recording import Recording
 from .run_changes import changes_sheet
@@ -54,6 +55,8 @@ class Solving:
         case.settings |= options
         self.findings, self.network = self.check()
         self.checking_seconds = time.time() - began
+        self.unfrozen, self.freezer = self.network, Freezer(source, case, self.network, request.earlier_result)
+        self.findings, self.network = self.freezer.frozen(case, self.network, self.findings)
         self.method: str = case.setting("method") if case.setting("method") in METHODS[job] else "auto"
         self.solver: str = case.setting("solver")
         self.gap: float = case.setting("gap")

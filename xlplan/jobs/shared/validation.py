@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...bulk import in_bulk
-from ...checks import common_findings, softened
+from ...checks import common_findings, frozen, softened
 from ...checks.causes import traced
 from ...checks.groups import once_for_each_row
 from ...data.findings import Finding, condense
@@ -16,13 +16,14 @@ from ...network.network import Network
 from ...policy import checks as policy
 from ...scenarios import checks as scenarios
 
-_OWN_RULES = (check_solver, check_method, demand.check, policy.check, dispatch.check, scenarios.check)
+_OWN_RULES = (check_solver, check_method, demand.check, policy.check, dispatch.check, scenarios.check, frozen.check)
 
 
 @in_bulk()
 def check_case(case: Case, job: str) -> tuple[list[Finding], Network | None]:
     """The network is fit to solve only if no finding is an error."""
     findings, network = common_findings(case, job)
+    findings = frozen.past_the_checks(case, findings)
     findings += [found for rule in _OWN_RULES for found in rule(case, network)]
     findings = list(once_for_each_row(case, [*case.findings, *traced(case, findings)]))
     findings = condense(softened(found, case) for found in findings)

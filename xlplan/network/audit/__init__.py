@@ -14,6 +14,7 @@ from .ledger import Ledger
 from .limits import audit_limits
 from .min_runs import audit_min_runs
 from .openings import audit_openings
+from .past import audit_past
 from .platforms import audit_platforms
 from .stock_cover import audit_cover
 from .supply import audit_production, audit_shipments
@@ -32,5 +33,6 @@ def audit(network: Network, plan: Plan) -> Ledger:
     audit_cover(ledger)
     audit_customers(ledger, plan)
     audit_limits(ledger)
+    audit_past(ledger, plan)
     audit_added(ledger, plan)
     return ledger

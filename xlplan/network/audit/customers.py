@@ -40,7 +40,7 @@ def audit_customers(ledger: Ledger, plan: Plan) -> None:
     for order in network.orders:
         customer, product, period, palletization, kind, pallets, _ = order
         channel = ANY_SOURCE
-        if kind:
+        if kind and not ledger.is_settled(customer, period):  # frozen flows do not say which order they served
             classes.add(key := (customer, period, kind))
             channel = kind.main_platform if key in plan.direct else DEPOTS
         accounts[customer, product, palletization].demand[period][channel] += pallets
@@ -49,9 +49,10 @@ def audit_customers(ledger: Ledger, plan: Plan) -> None:
             prices.setdefault((period, channel), []).append((network.price(order) or 0, pallets))
     suppliers: dict[str, set[str]] = defaultdict(set)
     channels = {name: name if platform.is_plant else DEPOTS for name, platform in network.platforms.items()}
-    for origin, place, _, _, arrival, product, palletization, pallets, _, _, _ in ledger.flows:
+    for origin, place, _, period, arrival, product, palletization, pallets, _, _, _ in ledger.flows:
         if place in network.customers:
-            accounts[place, product, palletization].arrived[arrival][channels[origin]] += pallets
+            channel = ANY_SOURCE if ledger.is_settled(origin, period) else channels[origin]
+            accounts[place, product, palletization].arrived[arrival][channel] += pallets
             suppliers[place].add(origin)
     for (place, product), ends in network.stock_ends.items():
         if place in network.customers:
@@ -66,7 +67,7 @@ def audit_customers(ledger: Ledger, plan: Plan) -> None:
     for (customer, product, palletization), account in accounts.items():
         _audit_account(ledger, customer, product, palletization, account)
     _audit_cut_offs(ledger, plan, classes)
-    for customer, origins in suppliers.items():
+    for customer, origins in suppliers.items() if network.past is None else ():  # see `audit_past`
         if network.customers[customer].single_source and len(origins) > 1:
             ledger.breach("single-source", customer, 0, f"{len(origins)} platforms serve it")
 
@@ -86,7 +87,9 @@ def _audit_account(ledger: Ledger, customer: str, product: str, palletization: s
         room = network.slack(turnover)
         if short and any(short.values()):
             if policy == "forbid" or min(*short.values(), *served.values()) < -room:
-                ledger.breach("shortage", customer, period, f"this shortage of {product} is not allowed")
+                ledger.breach(
+                    "shortage", customer, period, f"a shortage of {sum(short.values()):g} of {product} is not allowed"
+                )
             if policy == "backlog" and period == len(network.periods) - 1:
                 ledger.breach("backlog-left", customer, period, f"{product} is still outstanding")
         stock += received - sum(served.values())
@@ -96,7 +99,7 @@ def _audit_account(ledger: Ledger, customer: str, product: str, palletization: s
             ledger.breach("picking-demand", customer, period, f"picked {product} differs from what is due")
             stock = 0.0
         # Most often each source has sent just what is due from it, which leaves nothing to trace.
-        if (served and served != arrived) or account.reserved:
+        if ((served and served != arrived) or account.reserved) and not ledger.is_settled(customer, period):
             _audit_sources(ledger, customer, product, period, account, served, stock, room)
         if demand or short:
             wanted, missed, cost = sum(demand.values()), 0.0, 0.0

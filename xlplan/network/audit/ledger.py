@@ -25,6 +25,7 @@ CATEGORIES = (
     "backlog",
     "lost_sales",
 )
+_NEVER_EXCUSED = ("frozen", "departure", "quantity")
 _LEAST_STOCK = 5e-5  # of the network's unit: more is charged, however much has passed through
 
 
@@ -84,6 +85,7 @@ class Service(NamedTuple):
 class Ledger:
     network: Network
     breaches: list[Breach] = field(default_factory=list)
+    past_breaches: list[Breach] = field(default_factory=list)  # those that frozen periods leave no way to avoid
     flows: list[Flow] = field(default_factory=list)
     batches: list[Batch] = field(default_factory=list)
     charges: dict[tuple[str, str, int], float] = field(default_factory=dict)  # category, place, period
@@ -121,24 +123,33 @@ class Ledger:
         if amount:
             self.charges[category, place, period] = self.charges.get((category, place, period), 0.0) + amount
 
-    def breach(self, rule: str, where: str, period: int, what: str) -> None:
-        self.breaches.append(Breach(rule, f"{where}, period {self.network.periods[period]}: {what}"))
+    def breach(self, rule: str, where: str, period: int, what: str, excused: bool = False) -> None:
+        excused |= self.is_settled(where, period) and rule not in _NEVER_EXCUSED
+        breach = Breach(rule, f"{where}, period {self.network.periods[period]}: {what}")
+        (self.past_breaches if excused else self.breaches).append(breach)
+
+    def is_settled(self, place: str, period: int) -> bool:
+        """Whether frozen periods leave nothing to decide there."""
+        return self.network.past is not None and self.network.past.settles(place, period)
 
     def count_stock(self, place: str, product: str, period: int, pallets: float, turnover: float) -> float:
         """Check, charge and record a closing stock. Returns it without the solver's rounding noise."""
         network, room = self.network, self.network.slack(turnover)
         rule, ends = network.rule(place, product, period), network.ends(place, product)
         last = period == len(network.periods) - 1
+        glut = network.past is not None and pallets <= network.past.glut.get((place, product, period), 0) + room
         if pallets < -room:
             self.breach("balance", place, period, f"{-pallets:g} of {product} are used that are not there")
         elif pallets < rule.minimum - room or (last and pallets < ends.minimum - room):
             self.breach("stock-minimum", place, period, f"{pallets:g} of {product} is under the minimum")
         if pallets > rule.maximum + room or (last and pallets > ends.maximum + room):
-            self.breach("stock-maximum", place, period, f"{pallets:g} of {product} is over the maximum")
+            self.breach("stock-maximum", place, period, f"{pallets:g} of {product} is over the maximum", glut)
         if pallets <= room and (pallets <= _LEAST_STOCK * network.unit or not rule.keeps):
             return 0.0
         if not rule.keeps:
-            self.breach("keeps-no-stock", place, period, f"{pallets:g} of {product} are left over")
+            self.breach("keeps-no-stock", place, period, f"{pallets:g} of {product} are left over", glut)
+            if self.is_settled(place, period) and place in network.customers:  # they were used up all the same
+                return 0.0
         self.stock[place, product, period] = self.tidy(pallets)
         self.charge("holding", place, period, rule.holding_cost * pallets)
         return pallets

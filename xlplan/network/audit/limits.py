@@ -18,7 +18,11 @@ def audit_limits(ledger: Ledger) -> None:
             when = "" if limit.period is None else f", period {ledger.network.periods[limit.period]}"
             figure = f"{value:.2%}" if limit.is_share else f"{value:,.2f}"
             what = f"{figure} is {'under' if limit.is_floor else 'over'} the {limit.end}"
-            ledger.breaches.append(Breach("limit", f"{limit.title}{when}: {what}"))
+            past = ledger.network.past
+            excused = past and (limit in past.waived or (limit.period is not None and limit.period < past.periods))
+            (ledger.past_breaches if excused else ledger.breaches).append(
+                Breach("limit", f"{limit.title}{when}: {what}")
+            )
 
 
 def headroom(ledger: Ledger, limit: Limit, value: float) -> float:
@@ -28,7 +32,7 @@ def headroom(ledger: Ledger, limit: Limit, value: float) -> float:
         demand = network.demand_under(limit)
         room, noise = room * demand, slack(demand, network.unit)
     elif limit.measure in net.RATIOS:
-        if not (pallets := _ratio(ledger, limit)[1]):
+        if not (pallets := ratio_parts(ledger, limit)[1]):
             return math.inf  # nothing is shipped, so nothing is out of proportion
         room, noise = room * pallets, slack(pallets, network.unit) * max(1, value)
     else:
@@ -43,7 +47,7 @@ def achieved(ledger: Ledger, limit: Limit) -> float:
     if measure == SERVED_WITHIN:
         return _served_within(ledger, limit)
     if measure in net.RATIOS:
-        total, pallets = _ratio(ledger, limit)
+        total, pallets = ratio_parts(ledger, limit)
         return total / pallets if pallets else 0.0
     if measure == net.OPEN:
         levels = (ledger.levels.get((name, period or 0)) for name in network.platforms if scope.has(name))
@@ -80,8 +84,13 @@ def _counts(flow: Flow, period: int | None, scope: Scope) -> bool:
     return period in (None, flow.period) and scope.has(flow.origin, flow.destination, flow.product)
 
 
-def _ratio(ledger: Ledger, limit: Limit) -> tuple[float, float]:
+def ratio_parts(ledger: Ledger, limit: Limit) -> tuple[float, float]:
     """Its numerator, and the pallets that it is taken over."""
+    total, pallets = _ratio(ledger, limit)
+    return total + limit.head_start[0], pallets + limit.head_start[1]
+
+
+def _ratio(ledger: Ledger, limit: Limit) -> tuple[float, float]:
     if limit.measure == net.SHARE:
         flows = [flow for flow in ledger.flows if _counts(flow, limit.period, limit.scope._replace(origins=None))]
         return math.fsum(f.quantity for f in flows if limit.scope.has(f.origin)), math.fsum(f.quantity for f in flows)

@@ -16,4 +16,7 @@ def audit_min_runs(ledger: Ledger) -> None:
         for length in lengths[:-1]:  # the last lasts to the end
             end += length
             if length < platform.min_run:
-                ledger.breach("min-run", name, end, f"it leaves level {levels[end - 1].name} within its min run")
+                left = levels[end - 1].name
+                gone = all(level.name.casefold() != left.casefold() for level in platform.levels[end])
+                excused = gone and ledger.is_settled(name, end - length)
+                ledger.breach("min-run", name, end, f"it leaves level {left} within its min run", excused)

@@ -9,7 +9,7 @@ from ...magnitudes import slack
 from ..network import FULL, PICKING
 from ..plan import Plan
 from ..tariffs import shipment_costs, started, vehicles
-from .ledger import Batch, Flow, Ledger
+from .ledger import Batch, Breach, Flow, Ledger
 from .lines import audit_lines
 
 
@@ -79,4 +79,4 @@ def audit_production(ledger: Ledger, plan: Plan) -> None:
         ledger.charge("production", run.platform, run.period, run.unit_cost * total)
         ledger.charge("setup", run.platform, run.period, run.setup_cost if total > 0 else 0)
     for _, product in plan.made.keys() - offered:
-        ledger.breach("production", product, 0, "no Production row makes it there")
+        ledger.breaches.append(Breach("production", f"{product}: no Production row makes it there"))

@@ -70,6 +70,9 @@ def room_for_limits(a: NetworkArrays) -> Room:
             counted = counted_departures(a, limit)
             gains = (ratio_values(a, limit) - limit.bound) * (1 if limit.is_floor else -1)
             helps, harm = gains[counted & takes_more & (gains > 0)], -gains[counted].min(initial=0)
+            behind = (limit.bound * limit.head_start[1] - limit.head_start[0]) * (1 if limit.is_floor else -1)
+            if len(helps) and behind > 0:  # what frozen periods leave to make up for
+                pallets += np.ceil(behind / helps.min()) * counted_products(a, limit)
             if len(helps) and harm:
                 passes = _passes(a, limit)
                 proven &= passes == 1

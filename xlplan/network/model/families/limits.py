@@ -53,7 +53,7 @@ def _state_limit(model: Model, number: int, limit: Limit) -> None:
         columns, values = ratio_terms(model, limit)
         # The shift only weighs one easing against another: what a ratio must become is read from the flows.
         give = give._replace(shift=network.demand(limit.period) or network.unit, capacity=None)
-        weights, most = sign * (values - limit.bound), 0.0
+        weights, most = sign * (values - limit.bound), sign * (limit.bound * limit.head_start[1] - limit.head_start[0])
     elif limit.measure == net.OPEN:
         columns, always = _open(model, limit)
         weights, most = np.full(len(columns), sign), sign * (limit.bound - always)

@@ -1,0 +1,54 @@
+"""Rules about the setting Frozen until."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ..data.findings import Finding, finding, listing
+from ..data.periods import Calendar
+from ..data.schema.network import FROZEN
+from ..data.tables import Case
+from ..network.model import Use
+from ..network.network import Network
+from .features import cannot_plan
+
+# These say that no plan exists from the start. Either the past is the cause, or the solver finds out why.
+_FROM_THE_START = (
+    "unreachable",
+    "supply-short",
+    "stranded-production",
+    "initial-above-capacity",
+    "order-type-unserved",
+    "no-arc",
+)
+
+
+def frozen_periods(case: Case, network: Network) -> int:
+    """How many. 0 if the setting is blank or names no period."""
+    if case.setting(FROZEN) is None:
+        return 0
+    (labels,) = Calendar(network.periods).match([case.setting(FROZEN)]).values()
+    return network.periods.index(labels[0]) + 1 if len(labels) == 1 else 0
+
+
+def check(case: Case, network: Network | None) -> Iterator[Finding]:
+    if case.setting(FROZEN) is None:
+        return
+    if case.asked in ("policy", "simulate", "dispatch"):
+        yield refusal(case, f"The job {case.asked}")
+    elif network and not frozen_periods(case, network):
+        message = f'Frozen until is "{case.setting(FROZEN)}", which is not on the Periods sheet.'
+        remedy = f"Use one of {listing(network.periods, last='or')}."
+        yield finding("unknown-name", case.setting_rows[FROZEN].spot("value"), message, remedy, severity="error")
+
+
+def refusal(case: Case, who: str) -> Finding:
+    message = cannot_plan(who, [Use("frozen periods", None, FROZEN)])
+    remedy = "Clear Frozen until" + (", and set Today to start later." if case.asked == "simulate" else ".")
+    return finding("job-does-not-fit", case.setting_rows[FROZEN].spot("value"), message, remedy)
+
+
+def past_the_checks(case: Case, findings: list[Finding]) -> list[Finding]:
+    if case.setting(FROZEN) is None:
+        return findings
+    return [found for found in findings if not (found.severity == "error" and found.code in _FROM_THE_START)]

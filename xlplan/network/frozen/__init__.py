@@ -1,0 +1,1 @@
+"""Re-planning with the first periods left as they were."""

@@ -1,0 +1,81 @@
+"""What frozen deliveries mean for the customers, under demand as it now stands."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import replace
+
+from ..network import FULL, Network, OrderType
+from ..past import Past
+from ..plan import ANY_SOURCE
+
+
+def open_departures(network: Network, past: Past) -> list[int]:
+    """Those still to be decided. A single-source customer stays with a platform that has served it, if it can."""
+    single = {name for name, customer in network.customers.items() if customer.single_source}
+    used = {(arc.origin, arc.destination) for arc, _ in (network.departures[key[0]] for key in past.plan.flows)}
+    later = [(index, arc) for index, (arc, period) in enumerate(network.departures) if period >= past.periods]
+    tied = {arc.destination for _, arc in later if (arc.origin, arc.destination) in used} & single
+    return [index for index, arc in later if arc.destination not in tied or (arc.origin, arc.destination) in used]
+
+
+def with_customers(network: Network, past: Past) -> Past:
+    """Goods meet demand as they come, but for those that a stock minimum holds back."""
+    count = len(network.periods)
+    reached = dict.fromkeys(network.customers, count)
+    for departure in (network.departures[index] for index in open_departures(network, past)):
+        if (name := departure.arc.destination) in reached:
+            reached[name] = min(reached[name], departure.arrival)
+    past = replace(past, reached=reached, glut={}, plan=replace(past.plan, short={}, direct=_direct(network, past)))
+    arrived: dict[tuple[str, str, str], list[float]] = defaultdict(lambda: [0.0] * count)
+    due: dict[tuple[str, str, str], list[float]] = defaultdict(lambda: [0.0] * count)
+    for (index, product, pal), pallets in past.plan.flows.items():
+        arrived[network.departures[index].arc.destination, product, pal][network.departures[index].arrival] += pallets
+    for (place, product), ends in network.stock_ends.items():
+        arrived[place, product, FULL][0] += ends.initial
+    for place, product, period, pallets, _ in network.in_transit:
+        arrived[place, product, FULL][period] += pallets
+    for order in network.orders:
+        due[order.customer, order.product, order.palletization][order.period] += order.quantity
+    for line in (line for line in arrived | due if line[0] in reached):
+        _settle(network, past, line, arrived[line], due[line])
+    return past
+
+
+def _settle(network: Network, past: Past, line: tuple[str, str, str], arrived: list[float], due: list[float]) -> None:
+    (name, product, pal), reached = line, past.reached[line[0]]
+    policy, room = network.customers[name].shortage, network.slack(sum(arrived))
+    floors = [0.0] * len(due)
+    for period in reversed(range(reached)) if pal == FULL and policy != "forbid" else ():
+        later = floors[period + 1] - arrived[period + 1] if period + 1 < reached else 0.0
+        floors[period] = max(network.stock_range(name, product, period)[0], later)
+    stock = owed = 0.0
+    for period, wanted in enumerate(due):
+        stock, wanted = stock + arrived[period], wanted + owed
+        short = max(0.0, wanted - max(0.0, stock - floors[period]))
+        short = round(short, 9) if short > room else 0.0
+        stock, owed = max(0.0, stock - wanted + short), short if policy == "backlog" else 0.0
+        if period < reached and short:
+            past.plan.short[*line, ANY_SOURCE, period] = short
+        if pal != FULL or (period < reached and not network.rule(name, product, period).keeps):
+            stock = 0.0
+        elif period >= reached and stock > network.stock_range(name, product, period)[1] + room:
+            past.glut[name, product, period] = stock
+
+
+def _direct(network: Network, past: Past) -> set[tuple[str, int, OrderType]]:
+    """For the reports: the largest classes count as direct, as far as their main platform's deliveries reach."""
+    sizes: dict[tuple[str, int, OrderType], float] = defaultdict(float)
+    for order in network.orders:
+        if order.type:
+            sizes[order.customer, order.period, order.type] += order.quantity
+    sent: dict[tuple[str, int, str], float] = defaultdict(float)
+    for (index, _, _), pallets in past.plan.flows.items() if sizes else ():
+        departure = network.departures[index]
+        sent[departure.arc.destination, departure.arrival, departure.arc.origin] += pallets
+    direct = set()
+    for key in sorted(sizes, key=lambda key: key[2], reverse=True):
+        if sent[lane := (*key[:2], key[2].main_platform)] >= sizes[key] - network.slack(sizes[key]):
+            sent[lane] -= sizes[key]
+            direct.add(key)
+    return direct

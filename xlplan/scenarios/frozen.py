@@ -1,0 +1,65 @@
+"""From a list of what was done to the whole plan of the frozen periods."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from ..network.frozen.customers import with_customers
+from ..network.frozen.remainder import Remainder
+from ..network.network import NO_LIMIT, Arrival, Network
+from ..network.past import Past
+from ..network.plan import Plan
+from .task import Completion
+
+
+def completed(network: Network, flows: dict[tuple[int, str, str], float], count: int) -> Plan:
+    """The flows of the first `count` periods, with the cheapest production, levels and storage that go with them."""
+    used = sorted({index for index, _, _ in flows if network.departures[index].period < count})
+    numbers, ends_too = {index: at for at, index in enumerate(used)}, count == len(network.periods)
+    runs = [index for index, run in enumerate(network.runs) if run.period < count]
+    part = replace(
+        network,
+        periods=network.periods[:count],
+        platforms={name: platform.offering(platform.levels[:count]) for name, platform in network.platforms.items()},
+        departures=[network.departures[index] for index in used],
+        runs=[network.runs[index] for index in runs],
+        orders=[],
+        in_transit=[goods for goods in network.in_transit if goods.period < count],
+        stock_rules={key: rule for key, rule in network.stock_rules.items() if key[2] < count},
+        stock_ends={
+            key: ends if ends_too else ends._replace(minimum=0, maximum=NO_LIMIT)
+            for key, ends in network.stock_ends.items()
+        },
+    )
+    news: dict[str, Any] = {}
+    Completion(part, {(numbers[at], k, pal): n for (at, k, pal), n in flows.items() if at in numbers}).solve(
+        news.update
+    )
+    plan: Plan = news["plan"]
+    return replace(plan, flows=flows, made={(runs[at], product): n for (at, product), n in plan.made.items()})
+
+
+def with_past(network: Network, past: Past) -> Network:
+    """`past.plan` has the flows, the production and the levels that are known. The rest follows from them."""
+    plan = past.plan
+    if any(platform.levels for platform in network.platforms.values()):
+        platforms = {
+            name: platform.offering(
+                [
+                    [level for level in offer if level.name == plan.levels.get((name, period))] or offer
+                    for period, offer in enumerate(platform.levels)
+                ]
+            )
+            for name, platform in network.platforms.items()
+        }
+        made = [
+            Arrival(network.runs[at].platform, k, network.runs[at].period, n, None) for (at, k), n in plan.made.items()
+        ]
+        fixed = replace(network, platforms=platforms, runs=[], in_transit=network.in_transit + made)
+        placed = completed(fixed, plan.flows, past.periods)
+        past = replace(past, plan=replace(plan, levels=placed.levels, stored=placed.stored))
+    past = with_customers(network, past)
+    if any(limit.period is None or limit.period >= past.periods for limit in network.limits):
+        past = replace(past, waived=frozenset(Remainder(replace(network, past=past)).waived))
+    return replace(network, past=past)
