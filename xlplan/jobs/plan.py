@@ -7,8 +7,8 @@ from dataclasses import replace
 from functools import cache
 
 from ..checks.advice import blame_added, explain
-from ..checks.unmeant import forbidden_lanes_used
 from ..checks.frozen import refusal
+from ..checks.unmeant import forbidden_lanes_used
 from ..data.findings import amount, condense
 from ..data.schema import SCHEMA, sheet_called
 from ..data.source import Source

@@ -49,9 +49,7 @@ class Freezer:
             message = f"The frozen periods of {record.title} do not fit this case: {listing(list(fitting.unknown))}."
             remedy = "Keep the names that the frozen periods use, or list what was shipped on a Baseline sheet."
             return [finding("nothing-to-freeze", spot, message, remedy), *findings], network
-        message = (
-            f"Periods up to {label} stay as in {record.title}. The total cost includes them."
-        )
+        message = f"Periods up to {label} stay as in {record.title}. The total cost includes them."
         said = [finding("frozen-periods", spot, message, "Clear this cell to plan them afresh.")]
         said += _warnings(case, fitting.troubles)
         return [*findings, *said], with_past(fitting.network, Past(periods, fitting.plan, row.key))
