@@ -107,7 +107,7 @@ def test_every_rule_of_the_audit_has_a_spoiled_plan():
     trees = [ast.parse(path.read_text("utf-8")) for path in (ROOT / "xlplan/network/audit").glob("*.py")]
     calls = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call)]
     rules = {call.args[0].value for call in calls if getattr(call.func, "attr", "") == "breach"}
-    assert rules == {entry[0] for entry in SPOILED}
+    assert rules - {"frozen"} == {entry[0] for entry in SPOILED}  # test_frozen.py spoils that one
 
 
 def test_a_plan_that_fails_is_never_presented():

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from ..checks.features import FIRST_FEATURES, job_refuses
 from ..data.findings import Finding, amount, finding, listing
 from ..data.schema import METHODS, SETTINGS
+from ..data.schema.policy import BUFFERS
 from ..data.sheets import POLICY
 from ..data.tables import Case, Row
 from ..errors import XlplanError
@@ -120,7 +121,7 @@ def _policy_sheet(case: Case, network: Network) -> Iterator[Finding]:
         if decision is None or value is None:
             continue
         kind = decision.replace("_", " ")
-        wanted = ("decision", "value", *_NEEDS[decision], *_MAY_HAVE[decision])
+        wanted = ("decision", "value", *BUFFERS, *_NEEDS[decision], *_MAY_HAVE[decision])
         if blank := next((column for column in _NEEDS[decision] if row[column] is None), None):
             message = f"A {kind} needs its {blank.capitalize()}."
             yield finding("missing-value", row.spot(blank), message, "Fill it in, or delete the row.")

@@ -6,8 +6,10 @@ import re
 from collections.abc import Iterator
 
 from ..checks import options, rows
+from ..checks.frozen import refusal
 from ..data.findings import Finding, Spot, amount, condense, count, finding, has_errors, listing
 from ..data.names import nearest
+from ..data.schema.network import FROZEN
 from ..data.tables import Case, Row
 from .inputs import USUAL_COUNTS, Study, counts_in, kept_rows, plant_rows, study_of, volumes_of
 
@@ -25,6 +27,7 @@ def check(case: Case) -> tuple[list[Finding], Study | None]:
     findings = [found for found in findings if found.sheet not in unread and found.code != "assumed-production"]
     faulty = has_errors(findings)
     findings += _settings(case)
+    findings += [refusal(case, "The job site")] if case.setting(FROZEN) is not None else []
     if faulty:
         return condense(findings), None
     volumes = volumes_of(case)

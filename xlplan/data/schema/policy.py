@@ -38,6 +38,13 @@ SETTINGS = (
            jobs=_SIMULATE),
 )
 
+BUFFERS = {
+    "average_buffer": ("Stock held in case of high demand, if demand is as forecast.", "pallets"),
+    "peak_buffer": ("The most that it comes to.", "pallets"),
+    "buffer_cost_at_forecast": ("The cost of holding it.", "money"),
+    "buffer_cost_at_low_demand": ("The same, if demand is low throughout.", "money"),
+}
+
 SHEETS = (
     Sheet("Policy", "Cycles, safety stocks and shipments. Policy writes it, you may edit it, Simulate reads it.", (
         Column("decision", "choice", "What the row sets.", required=True,
@@ -49,6 +56,8 @@ SHEETS = (
         Column("product", "name", "Blank: each product.", refers=("Products",)),
         Column("period", "name", "Of a shipment's departure. Blank: each period.", refers=("Periods",)),
         Column("value", "number", "Periods for a cycle; otherwise pallets.", required=True),
+        *(Column(name, "number", f"{note} Policy reports it, and nothing depends on it.", unit=unit)
+          for name, (note, unit) in BUFFERS.items()),
     ), key=("decision", "from", "to", "mode", "location", "product", "period"), jobs=_SIMULATE),
 )
 # fmt: on
