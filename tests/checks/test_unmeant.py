@@ -7,7 +7,8 @@ import pytest
 
 import xlplan
 from tests.support import Solved, edited, findings_of, sheets, write_xlsx
-from xlplan.methods.choice import PlanTask
+from xlplan.methods.choice import PlanTask, solve
+from xlplan.methods.prohibitive import solve_to_real_gap
 from xlplan.methods.task import Attempt
 from xlplan.methods.verdict import judge
 
@@ -108,3 +109,16 @@ def test_a_plan_that_uses_a_forbidden_lane_says_so(tmp_path):
     assert [(one.code, one.where) for one in result.findings if one.severity == "warning"] == [
         ("forbidden-lane-used", "Arcs!C2")
     ]
+
+
+def test_a_search_that_stops_at_its_gap_is_sent_back():
+    def lazily(task, tell):
+        done = Attempt()
+        solve(task, done.update)
+        tell(plan=done.plans[-1], cost=done.cost, bound=done.cost * (1 - task.gap), status=done.status)
+
+    task = PlanTask(Solved(depots(1, 999999)[0]).network, "HiGHS", 0.01, None)
+    once, again = Attempt(), Attempt()
+    lazily(task, once.update)
+    solve_to_real_gap(lazily, task, again.update)
+    assert (judge(task, once).status, judge(task, again).status) == ("feasible", "optimal")

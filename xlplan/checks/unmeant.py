@@ -40,7 +40,9 @@ def capacity_as_output(context: CheckContext) -> Iterator[Finding]:
     runs = [run for run in network.runs if run.mode == "fixed" and run.quantity]
     if not runs or not network.orders or not context.complete("Demand", "Stock"):
         return
-    wanted = dict(zip(context.products, sum(p.sum(axis=0) for p in context.demand.values()), strict=True))  # type: ignore[call-overload]
+    wanted: dict[str, float] = defaultdict(float)
+    for order in network.orders:
+        wanted[order.product] += order.quantity
     kept = {key: ends.minimum for key, ends in network.stock_ends.items()}
     for (place, product, _), rule in network.stock_rules.items():
         kept[place, product] = max(kept.get((place, product), 0), rule.minimum)
@@ -55,7 +57,7 @@ def capacity_as_output(context: CheckContext) -> Iterator[Finding]:
         over = next((product for product in run.products if made[product] > _SURPLUS * wanted[product]), None)
         if over is not None:
             row = context.row(run.source)
-            if not row.given("mode") or is_stand_in(run.quantity):
+            if not row.given("mode") or (is_stand_in(run.quantity) and f"{run.quantity:f}".startswith("999")):
                 rows.setdefault(row.spot("quantity"), (row, over))
     if rows:
         product = next(iter(rows.values()))[1]
@@ -65,7 +67,7 @@ def capacity_as_output(context: CheckContext) -> Iterator[Finding]:
             list(rows),
             f"This is read as fixed output, so the plan must make {goods(case, made[product], product)} "
             f"where {amount(wanted[product])} are wanted.",
-            "If it is a capacity, set Mode to up_to. If it must all be made, type fixed as its Mode.",
+            "If it is a capacity, set Mode to up_to. If it is output, give the true figure, with Mode fixed.",
             Fix(tuple(edits), words="Set Mode to up_to"),
         )
 

@@ -38,13 +38,13 @@ def pivot_labels(table: Table) -> Iterator[Finding]:
     if len(labels) < 2 or table.is_matrix or not len(table):
         return
     gapped = [name for name in labels if any(map(is_blank, set(table.values[name])))]
-    if not gapped:
+    inner = max((at for at, name in enumerate(labels) if name not in gapped), default=0)
+    outer = [at for at in range(inner) if labels[at] in gapped and not is_blank(table.values[labels[at]][0])]
+    if not outer:
         return
     rows = {line: index for index, line in enumerate(table.lines)}  # periods across make several of one line
     columns = [[tidy(table.values[name][index]) for index in rows.values()] for name in labels]
-    inner = [at for at, cells in enumerate(columns) if all(cells)]
-    outer = [at for at in range(max(inner, default=0)) if labels[at] in gapped and columns[at][0]]
-    filled = [list(accumulate(c, lambda a, b: b or a)) if at in outer else c for at, c in enumerate(columns)]
+    filled = [_filled_down(cells) if at in outer else cells for at, cells in enumerate(columns)]
     whole = list(zip(*filled, strict=True))
     if len(set(whole)) < len(whole):
         return  # a general row beside its exception
@@ -71,6 +71,10 @@ def pivot_labels(table: Table) -> Iterator[Finding]:
             + ("" if column.required else " If the blanks are meant, put those rows first."),
             Fix(tuple(edits.values()), words=f"Fill {column.title} down"),
         )
+
+
+def _filled_down(cells: list[str]) -> list[str]:
+    return list(accumulate(cells, lambda above, cell: cell or above))
 
 
 def _typed(cell: Value) -> float | str:
