@@ -26,6 +26,7 @@ from . import (
     values,
 )
 from .context import CheckContext
+from .coordinates import coordinates
 
 _TABLE_RULES = (
     rows.duplicates,
@@ -40,6 +41,7 @@ _TABLE_RULES = (
     options.legacy_encodings,
     hints.unit_slips,
     hints.stray_periods,
+    coordinates,
     groups.hidden_groups,
 )
 _PLAN_RULES = (

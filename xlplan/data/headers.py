@@ -25,6 +25,7 @@ MEASURE = "measure"  # with periods across the top, this column says what a row'
 _MOST_TITLE_ROWS, _SURELY_A_HEADER = 200, 4
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
 _NOTE = re.compile(r"notes? ?:", re.IGNORECASE)
+_NO_SLIPS = ("county",)  # words in their own right, one letter from a column's name
 
 
 def bare_key(value: Value) -> str:
@@ -169,7 +170,7 @@ class Headers:
             key = bare_key(value)
             # min_quantity and max_quantity are two slips apart, so only an unrivalled match is certain.
             near = [c for c in self._absent().values() if key and is_slip(key, header_key(c.name))]
-            if near and (match := nearest(tidy(value), [column.title for column in near])):
+            if near and key not in _NO_SLIPS and (match := nearest(tidy(value), [column.title for column in near])):
                 yield self._take(place, self._absent()[match.name], certain=len(near) == 1)
 
     def _take(self, place: int, column: Column, certain: bool) -> Finding:

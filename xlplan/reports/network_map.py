@@ -11,6 +11,7 @@ from .sheet import Map, Point
 PLANTS, DEPOTS, CUSTOMERS = "Production platforms", "Distribution platforms", "Customers"
 MAIN_TRANSFERS, TRANSFERS = "Main transfers", "Other transfers"
 MAIN_DELIVERIES, DELIVERIES = "Main deliveries", "Other deliveries"
+DELIVERY_KINDS = MAIN_DELIVERIES, DELIVERIES
 _MOST_LANES = 400
 _MAIN_SHARE = 0.6
 
@@ -63,7 +64,8 @@ def places_map(
             drawing.lanes.setdefault(kind, []).append((start, at_sites[start], end, ends[end]))
             drawing.loads.setdefault(kind, []).append(loads[start, end])
             left -= loads[start, end]
-    notes = (f"Main lanes carry {_MAIN_SHARE:.0%} of the volume.", note, f"Small lanes not shown: {cut}." * bool(cut))
+    widths = f"Wider lanes carry more; those listed as main carry {_MAIN_SHARE:.0%} of the volume."
+    notes = widths * bool(drawing.lanes), note, f"Small lanes not shown: {cut}." * bool(cut)
     drawing.note = " ".join(filter(None, notes))
     return drawing
 

@@ -32,6 +32,14 @@ ROWS = {
                             "Remove it, or add the data that it applies to."),
     "ignored-value": Code("warning", "A value has no effect because of another one.",
                           "Remove it, or change the other."),
+    "no-coordinates": Code("warning", "A place lacks coordinates, and its town's are known.",
+                           "Accept the fix, or type more exact ones."),
+    "ambiguous-town": Code("warning", "A place lacks coordinates, and several towns have its town's name.",
+                           "Type the coordinates of the one that you mean."),
+    "unknown-town": Code("warning", "A place lacks coordinates, and its town or country is not known.",
+                         "Correct the name, or type the coordinates."),
+    "wrong-coordinates": Code("warning", "Coordinates seem swapped or wrongly signed, are 0, 0, or lie far from "
+                              "their country.", "Accept the fix, or correct them."),
     "partial-override": Code("warning", "A dated or product row leaves blank what the general row gives.",
                              "Repeat the value: the row replaces the general one whole."),
 }

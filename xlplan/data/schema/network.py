@@ -26,6 +26,10 @@ _COORDINATES = (
     Column("latitude", "number", "Degrees north, for the map.", least=-90, most=90, aliases=("lat",)),
     Column("longitude", "number", "Degrees east, for the map.", least=-180, most=180, aliases=("lon", "lng")),
 )
+_ADDRESS = (
+    Column("town", "text", "With Country, the check proposes missing coordinates, and tests those given.", since=2),
+    Column("country", "text", "A name or an ISO code, such as France, FR or FRA.", since=2),
+)
 
 FROZEN = "frozen_until"
 
@@ -75,6 +79,7 @@ SHEETS = (
         flag("was_open", "Its state before the first period.", True, since=2, rule=True),
         Column("min_run", "whole", "A level is kept for at least this many periods; all keeps one throughout. "
                "Blank: 1 with Levels rows, else all.", least=1, unit="periods", words=("all",), since=2, rule=True),
+        *_ADDRESS,
         SCENARIO_TAG,
     ), key=("platform",), required=True, lists="platform", jobs=PLAN_AND_DISPATCH),
     Sheet("Levels", "Activity levels. A platform with rows here runs at one of them in each period.", (
@@ -109,6 +114,7 @@ SHEETS = (
         *_COORDINATES,
         Column("district", "text", "Customers of one group and district are clustered together."),
         pallets("demand", "In each period. With one product, it stands for a Demand sheet.", since=2),
+        *_ADDRESS,
         SCENARIO_TAG,
     ), key=("customer",), required=True, lists="customer", jobs=PLAN_AND_DISPATCH),
     Sheet("Arcs", "Transport lanes and their tariffs. The charges add up.", (

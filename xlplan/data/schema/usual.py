@@ -16,6 +16,7 @@ _FROM = "Origin, Source, Ship from, From location, From site, Origin name, Sourc
 _TO = "Destination, Dest, Ship to, To location, To site, Destination name"
 _DISTANCE = "Dist, Km, Kilometres, Kilometers, Miles"
 _NAME = "Name?, Code?, ID?"
+_ADDRESS = {"town": "City, City name?, Town name?", "country": "Country code, Country name?"}
 _ROWS = {"product": _PRODUCT, "period": _PERIOD}
 
 SHEET_NAMES = {
@@ -44,12 +45,14 @@ COLUMN_NAMES = {
         "platform": f"{_PLATFORM}, {_NAME}",
         "kind": "Site type, Facility type, Type?",
         "holding_cost": "Carrying cost, Inventory cost",
+        **_ADDRESS,
     },
     "Levels": {"platform": _PLATFORM},
     "Customers": {
         "customer": f"{_CUSTOMER}, {_NAME}",
         "group": "Customer group",
         "shortage_cost": "Stockout cost, Penalty cost",
+        **_ADDRESS,
     },
     "Arcs": {
         "from": _FROM,

@@ -9,8 +9,9 @@ from ...data.cells import reference
 from ...data.source import OWNER
 from ..sheet import Map, Report, Summary, Table, Trends
 from ..tabs import is_answer
-from .charts import draw_map, draw_summary
+from .charts import draw_summary
 from .look import ANSWER_TAB, DETAIL_TAB, INPUT_TAB, Canvas
+from .maps import draw_map
 from .tables import draw_table
 from .trends import draw_trends
 

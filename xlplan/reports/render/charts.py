@@ -1,14 +1,13 @@
-"""Drawing the Summary and the map. Each chart's data stands on its own sheet, so the sheet can be copied."""
+"""Drawing the Summary. Each chart's data stands on its own sheet, so the sheet can be copied."""
 
 from __future__ import annotations
 
 import math
 from typing import Any
 
-from .. import network_map as kinds
-from ..sheet import Cell, Chart, Map, Summary
+from ..sheet import Chart, Summary
 from .decisions import draw_contents, draw_decision_table, draw_decisions
-from .look import BLUE, GREY, HEADER, NAVY, NOTE, ORANGE, PALE, RULE, TITLE, Canvas, number_format, put, text_width
+from .look import BLUE, GREY, HEADER, NAVY, ORANGE, PALE, RULE, TITLE, Canvas, number_format, put, text_width
 
 _COLUMNS = (30, 16, 16, 2, 30, 16, 16)  # two halves with a gutter
 _HALF_PIXELS, _ROW_PIXELS, _LABEL_LETTERS = 449, 20, 34
@@ -154,85 +153,3 @@ def _draw_chart(canvas: Canvas, sheet: Any, chart: Chart, top: int, left: int, d
     drawn.set_legend({"position": "bottom", "font": FONT} if chart.stacked or len(chart.series) > 1 else {"none": True})
     drawn.set_chartarea({"border": {"color": RULE}})
     return drawn
-
-
-_LINES = {
-    kinds.DELIVERIES: ("#C3D5EA", 0.75),
-    kinds.MAIN_DELIVERIES: (BLUE, 1.75),
-    kinds.TRANSFERS: ("#F3CFA5", 1),
-    kinds.MAIN_TRANSFERS: (ORANGE, 2.75),
-}
-_MARKERS = {
-    kinds.CUSTOMERS: ("circle", 5, GREY),
-    kinds.DEPOTS: ("diamond", 10, "#2E8B57"),
-    kinds.PLANTS: ("square", 9, NAVY),
-}
-_MAP_PIXELS, _DATA_COLUMN, _MOST_LABELS = 760, 13, 30
-
-
-def draw_map(canvas: Canvas, sheet: Any, drawing: Map) -> None:
-    put(sheet, 0, 0, drawing.title, canvas.format(**TITLE))
-    put(sheet, 1, 0, drawing.note, canvas.format(**NOTE))
-    sheet.set_row(0, 24)
-    left = _DATA_COLUMN
-    sheet.set_column(left, left + 1, 24)
-    sheet.set_column(left + 2, left + 3, 11)
-    for column, title in enumerate(("Drawn as", "Place", "Latitude", "Longitude"), left):
-        put(sheet, 3, column, title, canvas.format(**HEADER))
-    chart = canvas.book.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
-    row = 4
-
-    def add(kind: str, points: list[tuple[str, tuple[float, float]] | None], look: dict[str, Any]) -> None:
-        """None leaves a blank row, which lifts the pen between two lanes."""
-        nonlocal row
-        for at, point in enumerate(points, row):
-            cells: list[Cell] = [kind, point[0], *point[1]] if point else []
-            for column, value in enumerate(cells, left):
-                put(sheet, at, column, value)
-        north, east = ([sheet.name, row, left + at, row + len(points) - 1, left + at] for at in (2, 3))
-        chart.add_series({"name": kind, "categories": east, "values": north, **look})
-        row += len(points) + 1
-
-    for kind, (colour, width) in _LINES.items():
-        if lanes := drawing.lanes.get(kind):
-            ends = [end for a, here, b, there in lanes for end in ((a, here), (b, there), None)]
-            add(kind, ends[:-1], {"line": {"color": colour, "width": width}, "marker": {"type": "none"}})
-    for kind, (shape, size, colour) in _MARKERS.items():
-        if places := drawing.places.get(kind):
-            marker = {"type": shape, "size": size, "fill": {"color": colour}, "border": {"color": colour}}
-            look: dict[str, Any] = {"line": {"none": True}, "marker": marker}
-            if len(places) <= (_MOST_LABELS if kind != kinds.CUSTOMERS else _MOST_LABELS / 2):
-                names = [{"value": literal(name)} for name in places]
-                font = {"size": 8, "color": colour, "bold": kind != kinds.CUSTOMERS}
-                place = "below" if kind == kinds.CUSTOMERS else "above"
-                look["data_labels"] = {"value": True, "custom": names, "position": place, "font": font}
-            add(kind, list(places.items()), look)
-    _frame(chart, [point for places in drawing.places.values() for point in places.values()])
-    sheet.insert_chart(3, 0, chart, {"description": drawing.title})
-    sheet.print_area(0, 0, 4 + (_MAP_PIXELS + 60) // _ROW_PIXELS, left - 2)
-    sheet.fit_to_pages(1, 1)
-
-
-def _frame(chart: Any, points: list[tuple[float, float]]) -> None:
-    """The same scale in both directions, so that distances look right."""
-    north, east = zip(*points, strict=True)
-    squeeze = max(0.2, math.cos(math.radians((max(north) + min(north)) / 2)))
-    half = 0.56 * max(max(north) - min(north), (max(east) - min(east)) * squeeze)
-    for set_axis, values, reach in (
-        (chart.set_y_axis, north, half),
-        (chart.set_x_axis, east, half / squeeze),
-    ):
-        middle = (max(values) + min(values)) / 2
-        set_axis(
-            {
-                "min": middle - reach,
-                "max": middle + reach,
-                "visible": False,
-                "major_gridlines": {"visible": False},
-            }
-        )
-    chart.show_blanks_as("gap")
-    chart.set_title({"none": True})
-    chart.set_legend({"position": "bottom", "font": FONT})
-    chart.set_chartarea({"border": {"color": RULE}})
-    chart.set_size({"width": _MAP_PIXELS, "height": _MAP_PIXELS + 60})

@@ -13,6 +13,7 @@ import xlsxwriter
 from ...books.ooxml.archive import Archive, Member, compress, pack
 from ...data.cells import reference
 from ..sheet import Cell, Link
+from .backdrops import backdrop_parts
 from .chart_defaults import with_defaults_stated
 from .rows import Body
 
@@ -35,6 +36,7 @@ class Canvas:
         self.book.set_properties({"author": "xlplan", "created": dt.datetime(2026, 1, 1)})
         self._formats: dict[tuple[Any, ...], Any] = {}
         self._bodies: dict[str, Body] = {}
+        self._backdrops: dict[Any, bytes] = {}
 
     def format(self, **properties: Any) -> Any:
         key = tuple(sorted(properties.items()))
@@ -51,6 +53,11 @@ class Canvas:
         if body.looks:
             self._bodies[f"xl/worksheets/sheet{sheet.index + 1}.xml"] = body
 
+    def back(self, chart: Any, picture: bytes) -> None:
+        """The PNG replaces the fill of the chart's plot area, which must have one."""
+        self._backdrops[chart] = picture
+        self.book.image_types["png"] = True  # declares the content type
+
     def add_sheet(self, name: str) -> Any:
         sheet = self.book.add_worksheet(name)
         sheet.set_paper(_A4)
@@ -64,15 +71,21 @@ class Canvas:
         self.book.worksheet_meta.activesheet = -1
         self.book.close()
         made, bodies = Archive(self._out.getvalue()), self._bodies
+        backed: dict[str, bytes] = {}
+        for chart, picture in self._backdrops.items():
+            number = self.book.charts.index(chart) + 1
+            backed |= backdrop_parts(number, with_defaults_stated(made.read(f"xl/charts/chart{number}.xml")), picture)
 
         def finished(part: str) -> Member:
+            if part in backed:
+                return compress(part, [backed[part]])
             if part in bodies:
                 return compress(part, bodies.pop(part).sheet(made.read(part), part))
             if part.startswith("xl/charts/chart"):
                 return compress(part, [with_defaults_stated(made.read(part))])
             return made.copy(part)
 
-        return pack(map(finished, made.members), comment=b"")
+        return pack(map(finished, dict.fromkeys([*made.members, *backed])), comment=b"")
 
 
 def put(sheet: Any, row: int, column: int, value: Cell | bool, look: Any = None) -> None:

@@ -90,12 +90,13 @@ class Body(NamedTuple):
     first: int
     rows: Iterable[Sequence[Any]]
     looks: Sequence[RowLook]  # by row
+    left: int = 0  # the first writer's column
 
     def sheet(self, xml: bytes, part: str) -> Iterator[bytes]:
         """The sheet that XlsxWriter made, with these rows in place of its own, block by block."""
         before, rows, after = split(xml, part)
         later = (row.start() for row in re.finditer(rb'<row r="(\d+)"', rows) if int(row[1]) > self.first)
-        columns = max(len(writers) for writers, _ in self.looks)
+        columns = self.left + max(len(writers) for writers, _ in self.looks)
         extent = f'<dimension ref="A1:{address(self.first + len(self.looks) - 1, max(columns, 1) - 1)}"/>'
         yield re.sub(rb"<dimension [^>]*>", extent.encode(), before) + rows[: next(later, None)]
         lines = self._lines()

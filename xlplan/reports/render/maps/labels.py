@@ -1,0 +1,49 @@
+"""Finding each name a free spot beside its marker. A name that has none is left out."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..look import text_width
+from .view import Floats, View
+
+_LONGEST = 28  # letters
+_WAYS = np.array([(0, 1), (1, 0), (0, -1), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])  # the best first
+
+
+class Label(NamedTuple):
+    text: str
+    x: float  # of its middle
+    y: float
+
+
+def half_size(text: str, points: float) -> Floats:
+    """In pixels, for a font of so many points."""
+    return np.array([0.34 * points * text_width(text) + 2, 0.8 * points + 1])
+
+
+class Labeller:
+    """First come, first served."""
+
+    def __init__(self, view: View) -> None:
+        self._size = np.array([view.width, view.height])
+        self._taken = np.empty((0, 4))  # middles and half sizes
+        self.markers = np.empty((0, 2))  # a name should not seem to belong to another of these
+
+    def keep_clear(self, middles: Floats, halves: Floats) -> None:
+        self._taken = np.vstack([self._taken, np.column_stack([middles, halves])])
+
+    def place(self, text: str, at: Floats, radius: float, points: float) -> Label | None:
+        text = text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+        half = half_size(text, points)
+        spots = np.vstack([at + _WAYS * (half + radius + gap) for gap in (0.5, 6)])
+        hits = (np.abs(spots[:, None] - self._taken[:, :2]) < half + self._taken[:, 2:]).all(axis=2).any(axis=1)
+        free = spots[~hits & ((spots >= half) & (spots <= self._size - half)).all(axis=1)]
+        if not len(free):
+            return None
+        gaps = np.maximum(np.abs(free[:, None] - np.vstack([at, self.markers])) - half, 0).sum(axis=2)
+        best = free[np.argmin(np.maximum(gaps[:, 0] - gaps.min(axis=1), 0.5))]
+        self.keep_clear(best[None], half[None])
+        return Label(text, *best.tolist())
