@@ -71,6 +71,13 @@ def test_a_csv_folder_and_a_scenario_are_restored_to_the_same_cost(run):
         assert run("runs", f"{number}.xlsx")[0]["settings"]["gap"] == gap
 
 
+def test_a_scenario_that_closes_a_depot_of_the_baseline_is_restored(run):
+    shutil.copy(ROOT / "workbooks/what-if.xlsx", "a.xlsx")
+    cost = run("plan", "a.xlsx", "--scenario", "Close Porto")["total_cost"]
+    run("runs", "a.xlsx", "--restore", 1, "-o", "b.xlsx")
+    assert run("plan", "b.xlsx")["total_cost"] == pytest.approx(cost)
+
+
 def test_results_elsewhere_leave_the_cases_folder_alone_and_namesakes_apart(run):
     for rate, folder in enumerate(("north", "south"), 1):
         Path(folder).mkdir()

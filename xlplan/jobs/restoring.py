@@ -63,7 +63,9 @@ def _with_settings(source: Source, table: Table, options: Mapping[str, Any]) -> 
 def _with_scenario(run: StoredRun, scenario: str) -> Source | None:
     """Plain lists of what the scenario leaves. None unless they read back as the very data of the run."""
     case = scenario_case(run.source, run.job, scenario)
-    tables = [table for name, table in case.typed.tables.items() if name not in ("Settings", "Scenarios")]
+    # A sheet that the run did not read, such as Baseline, may name what the scenario removed.
+    read = (table for table in case.typed.tables.values() if case.reads_sheet(table.spec))
+    tables = [table for table in read if table.spec.name not in ("Settings", "Scenarios")]
     grids = [_listed(table) for table in tables if len(table) and not table.borrowed]
     settings = [[SETTINGS[name].title, _cell(value)] for name, value in run.settings.items()]
     grids.append(Grid("Settings", [["Setting", "Value"], *settings]))
