@@ -9,8 +9,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from ..network.model import Model
+from ..network.model import Model, features_in
 from ..network.model.blocks import Kind
+from ..network.model.families.arcs import CURVES, FIXED_CHARGES, TRUCKS
+from ..network.model.families.production import SET_UPS
 from ..network.network import Network, Order
 from ..network.window import Window
 from .tuning import Tuning
@@ -28,7 +30,11 @@ class Outlook:
     def of(cls, network: Network, forecast: list[Order], window: int) -> Outlook:
         """As far ahead as keeps each plan small, and at least as long as the window."""
         flows = len(network.departures) * len(network.products) / len(network.periods)
-        return cls(forecast, max(window, int(Tuning.outlook_flows / max(flows, 1))))
+        periods = int(Tuning.outlook_flows / max(flows, 1))
+        # Lots are traced through these charges, which grows with the square of the periods.
+        if features_in(network).keys() & {FIXED_CHARGES, CURVES, TRUCKS, SET_UPS}:
+            periods = min(periods, Tuning.outlook_with_charges)
+        return cls(forecast, max(window, periods))
 
     def known(self, network: Network, stop: int) -> Network:
         """With actual demand before period `stop`, and the forecast from then on."""

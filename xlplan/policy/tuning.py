@@ -14,6 +14,7 @@ class Tuning:
 
     # The simulation.
     outlook_flows = 1000  # departures × products in the outlook that follows the default window
+    outlook_with_charges = 9  # the most periods in it, where shipments or batches have fixed charges
     least_hindsight = 2.0  # seconds for the plan with hindsight; it gets as long as the simulation took if that is more
     window_share = 0.7  # of the time that is left, divided evenly over the windows
     search_factor = 4  # a window is searched only if its time is this many times what the relaxation took
