@@ -48,7 +48,7 @@ def _sums(table: Table, name: str, case: Case) -> Iterator[dict[str, Any]]:
     if converted:  # a cell that became a row for each product still counts once
         uses = Counter(row.origin for row in table)
         typed = [value / uses[row.origin] for row, value in zip(table, _numbers(table.as_typed(name)), strict=True)]
-    yield _total(table, name, None, None, math.fsum(values), typed and math.fsum(typed))
+    yield _total(table, name, None, None, math.fsum(values), math.fsum(typed) if typed else None)
     for by in ("period", "product") if table.spec.name == "Demand" else ():
         if any(labels := table[by]):
             sums, own = _by(labels, values), _by(labels, typed) if typed else {}
