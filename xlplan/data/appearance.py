@@ -11,6 +11,8 @@ from .findings import Finding, Fix, Spot, finding
 from .names import tidy
 from .tables import Table
 
+_FIRST_ROWS = 2000
+
 
 def struck_through(table: Table) -> Iterator[Finding]:
     grid = table.grid
@@ -43,16 +45,12 @@ def pivot_labels(table: Table) -> Iterator[Finding]:
     if not outer:
         return
     rows = {line: index for index, line in enumerate(table.lines)}  # periods across make several of one line
-    columns = [[tidy(table.values[name][index]) for index in rows.values()] for name in labels]
-    filled = [_filled_down(cells) if at in outer else cells for at, cells in enumerate(columns)]
-    whole = list(zip(*filled, strict=True))
-    if len(set(whole)) < len(whole):
-        return  # a general row beside its exception
-    for at in outer:
-        # A label stands only where it, or one further out, changes.
-        starts = (n == 0 or row[: at + 1] != whole[n - 1][: at + 1] for n, row in enumerate(whole))
-        if not all(bool(cell) == start for cell, start in zip(columns[at], starts, strict=True)):
-            continue
+    indexes = list(rows.values())
+    for some in (indexes[:_FIRST_ROWS], indexes):  # the first rows rule out nearly every long sheet
+        columns = [[tidy(table.values[name][index]) for index in some] for name in labels]
+        if not (written_once := _written_once(columns, outer)):
+            return
+    for at in written_once:
         column, place = table.spec[labels[at]], table.places[labels[at]]
         if not column.refers:
             continue
@@ -71,6 +69,19 @@ def pivot_labels(table: Table) -> Iterator[Finding]:
             + ("" if column.required else " If the blanks are meant, put those rows first."),
             Fix(tuple(edits.values()), words=f"Fill {column.title} down"),
         )
+
+
+def _written_once(columns: list[list[str]], outer: list[int]) -> list[int]:
+    """Those of the outer columns in which a label stands only where it, or one further out, changes."""
+    filled = [_filled_down(cells) if at in outer else cells for at, cells in enumerate(columns)]
+    whole = list(zip(*filled, strict=True))
+    if len(set(whole)) < len(whole):
+        return []  # a general row beside its exception
+
+    def starts(at: int) -> Iterator[bool]:
+        return (n == 0 or row[: at + 1] != whole[n - 1][: at + 1] for n, row in enumerate(whole))
+
+    return [at for at in outer if all(bool(cell) == new for cell, new in zip(columns[at], starts(at), strict=True))]
 
 
 def _filled_down(cells: list[str]) -> list[str]:
