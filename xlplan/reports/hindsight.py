@@ -31,7 +31,7 @@ def in_words(run: Simulated, best: Simulated, proven: bool, sees_beyond: bool) -
     words += f". The simulation costs {f'{extra / total:.1%}' if total else f'{extra:,.2f}'} more, mostly in {parts}. "
     ahead = count(run.window, "period")
     if sees_beyond:
-        return f"{words}Beyond {ahead} it has only the forecast, planned roughly. A longer window may close the gap."
+        return f"{words}Beyond {ahead} it has only the forecast, and counts fixed charges only roughly."
     backlog = run.ledger.costs.get("backlog", 0) > best.ledger.costs.get("backlog", 0)
     blind = "puts off deliveries whose cost then falls outside it" if backlog else "builds no stock for later"
     return f"{words}A window of {ahead} counts nothing beyond its end, so it {blind}. Leave Window blank to count that."
