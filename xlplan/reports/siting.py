@@ -143,6 +143,7 @@ class SiteReports:
             {(sites[one.site].name, one.customer.name): one.volume for one in self.ledger.deliveries},
             {(site.plant.name, site.name): site.volume for site in supplied if site.plant},
             title="The sites and their customers",
+            note=CREDIT,
             unit=self.unit,
         )
 

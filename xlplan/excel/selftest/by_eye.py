@@ -17,7 +17,7 @@ STEPS = {
         "Click New > Beverage, then Plan. While it runs, stay in a cell's edit mode for 20 seconds",
         "Excel stays usable. After Enter, the reports arrive",
     ),
-    "looks": ("Look at Summary and Map", "Each chart is in place, with its axes and labels"),
+    "looks": ("Look at Summary and Map", "Each chart is in place, with its axes and labels; the map has coasts"),
     "fx": (
         "Windows: type `=XLPLAN_CHECK(Arcs!A:N)`, and click fx",
         "A spilled header row; a description, and help for each argument",

@@ -31,6 +31,7 @@ class Labeller:
         self._size = np.array([view.width, view.height])
         self._taken = np.empty((0, 4))  # middles and half sizes
         self.markers = np.empty((0, 2))  # a name should not seem to belong to another of these
+        self.dots = np.empty((0, 3))  # middles and radii of the customers, which a name had better not cover
 
     def keep_clear(self, middles: Floats, halves: Floats) -> None:
         self._taken = np.vstack([self._taken, np.column_stack([middles, halves])])
@@ -44,6 +45,8 @@ class Labeller:
         if not len(free):
             return None
         gaps = np.maximum(np.abs(free[:, None] - np.vstack([at, self.markers])) - half, 0).sum(axis=2)
-        best = free[np.argmin(np.maximum(gaps[:, 0] - gaps.min(axis=1), 0.5))]
+        dots = self.dots[(np.abs(self.dots[:, :2] - at) < 2 * half + radius + 20).all(axis=1)]
+        covered = (np.abs(free[:, None] - dots[:, :2]) < half + dots[:, 2:]).all(axis=2) @ dots[:, 2] ** 2
+        best = free[np.argmin(np.maximum(gaps[:, 0] - gaps.min(axis=1), 0.5) + covered)]
         self.keep_clear(best[None], half[None])
         return Label(text, *best.tolist())

@@ -25,7 +25,7 @@ _SIZES, _WIDTHS = 6, 4  # how many of each
 _MOST_SITE_LABELS, _MOST_CUSTOMER_LABELS, _LABELS_IN_A_CROWD = 150, 40, 12
 _MOST_CUSTOMERS = 10_000
 _PIXELS = 4 / 3  # to a point
-_NOWHERE = np.full((1, 2), np.nan)
+_NOWHERE = np.full((1, 2), -100.0)  # out of view; VBA may be refused the formula of a series with no point
 
 
 class Layer(NamedTuple):
@@ -175,6 +175,8 @@ class Layers:
             middles, radii = map(np.array, zip(*markers, strict=True))
             labeller.keep_clear(middles, np.column_stack([radii, radii]))
             labeller.markers = middles
+        dots = [(*at, self._size(name) * _PIXELS / 2) for name, at in self.customers.items()]
+        labeller.dots = np.reshape(dots, (-1, 3))
         for title, places, font in (
             ("Names of open sites", {n: sites[n] for n in sites if n not in closed}, {"size": 9, "bold": True}),
             ("Names of closed sites", {n: sites[n] for n in sites if n in closed}, {"size": 8, "italic": True}),
