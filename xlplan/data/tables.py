@@ -12,6 +12,7 @@ from .cells import Edit, Grid, Position, Value, is_blank
 from .columns import Sheet
 from .findings import Finding, Fix, Spot, amount
 from .schema import SETTINGS
+from .schema.siting import read_for_sites
 from .source import Source
 from .units import Taken
 
@@ -221,6 +222,8 @@ class Case:
         return any(job in (self.job, *([self.asked] if self.asked else suited)) for job in jobs)
 
     def reads_sheet(self, spec: Sheet) -> bool:
+        if self.asked == "site" and spec.name != "Scenarios":
+            return read_for_sites(spec.name, self.settings)
         if spec.name == "Baseline" and self.settings.get("frozen_until") is not None:
             return True
         return self.reads(spec.jobs) or (spec.name == "Scenarios" and (self.scenario is not None or not self.asked))

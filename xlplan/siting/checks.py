@@ -13,14 +13,10 @@ from ..data.schema.network import FROZEN
 from ..data.tables import Case, Row
 from .inputs import USUAL_COUNTS, Study, counts_in, kept_rows, plant_rows, study_of, volumes_of
 
-_UNREAD_UNLESS = {"Platforms": ("keep_platforms", "inbound_rate"), "Groups": ("keep_platforms",)}
-_READ = ("Settings", "Periods", "Products", "Customers", "Demand")
-
 
 def check(case: Case) -> tuple[list[Finding], Study | None]:
     """With the study, if no finding is an error."""
-    read = {*_READ, *(sheet for sheet, names in _UNREAD_UNLESS.items() if any(map(case.setting, names)))}
-    read |= {"Scenarios"} if case.scenario else set()
+    read = {sheet for sheet, table in case.tables.items() if case.reads_sheet(table.spec)}
     unread = {table.name for sheet, table in case.tables.items() if sheet not in read}
     unread -= {case[sheet].name for sheet in read}  # a table may stand on another's sheet
     findings = [*case.findings, *rows.duplicates(case), *options.legacy_encodings(case)]

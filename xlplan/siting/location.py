@@ -7,14 +7,15 @@ import math
 import numpy as np
 
 from . import tuning
-from .problem import Flows, Layout, Problem
-from .sphere import SAME, Floats, Indexes, angles, bearings, centre, lengths, moved, nearest_within
+from .caps import nearest_within
+from .problem import Layout, Problem
+from .sphere import SAME, Floats, Indexes, angles, bearings, centre, lengths, moved
 
 _MARGIN = 2e-9  # radians, about a centimetre: a site stays inside a limit when its coordinates are rounded
 
 
-def relocate(problem: Problem, layout: Layout, exactly: bool) -> Floats:
-    """A few steps towards each site's Weber point, or all the way."""
+def relocate(problem: Problem, layout: Layout, exactly: bool, restless: Indexes) -> Floats:
+    """A few steps towards each site's Weber point, or all the way. Under limits, only the `restless` sites move."""
     flows, sites = layout.flows, layout.sites.copy()
     points, owners, weights = problem.points[flows.customers], flows.sites, flows.weights
     if problem.inbound_rate:  # a site's plant pulls like one more customer
@@ -30,7 +31,7 @@ def relocate(problem: Problem, layout: Layout, exactly: bool) -> Floats:
         for _ in range(1 if problem.has_reach else 2):
             steps = _weiszfeld(*bearings(sites[owners], points), weights, owners, len(sites))
             sites[first:] = moved(sites, steps * tuning.OVERSTEP)[first:]
-    return _within_reach(problem, layout, sites) if problem.has_reach else sites
+    return _within_reach(problem, layout, sites, restless) if problem.has_reach else sites
 
 
 def _weiszfeld(towards: Floats, distances: Floats, weights: Floats, owners: Indexes, count: int) -> Floats:
@@ -64,12 +65,12 @@ def weber_point(points: Floats, weights: Floats, place: Floats) -> Floats:
     return place
 
 
-def _within_reach(problem: Problem, layout: Layout, targets: Floats) -> Floats:
+def _within_reach(problem: Problem, layout: Layout, targets: Floats, restless: Indexes) -> Floats:
     """Each site goes as near its target as the limits on distance allow, or else to where it misses them least."""
-    flows: Flows = layout.flows
+    flows = layout.flows
     sites, near = layout.sites.copy(), layout.distances <= problem.within
     spare = flows.weights[near].sum() - problem.share  # of the weight that is served from near enough
-    for site in range(len(problem.kept), len(sites)):
+    for site in restless[restless >= len(problem.kept)]:
         if not len(own := np.flatnonzero(flows.sites == site)):
             continue
         points, weights, target = problem.points[flows.customers[own]], flows.weights[own], targets[site]
@@ -89,10 +90,11 @@ def _within_reach(problem: Problem, layout: Layout, targets: Floats) -> Floats:
             place = nearest_within(target, points[bound], radii[bound] - _MARGIN)
             if place is not None or not len(wanted):
                 break
-            wanted = wanted[: len(wanted) // 3 or len(wanted) - 1]
+            wanted = wanted[: len(wanted) // 4 or min(1, len(wanted) - 1)]
         if place is None and layout.distances[own].max() > problem.longest:
             place = centre(points)
         if place is not None:
             sites[site] = place
-            spare += weights[angles(points, place) <= problem.within].sum() - weights[near[own]].sum()
+            if problem.share:
+                spare += weights @ (angles(points, place) <= problem.within) - weights @ near[own]
     return sites

@@ -84,4 +84,6 @@ class Layout(NamedTuple):
         return round(self.shortfall, 10), self.cost
 
     def beats(self, other: Layout, by: float = 0) -> bool:
-        return self.rank < (other.rank[0], other.cost * (1 - by))
+        """By more than that fraction: of the shortfall, if they differ in it."""
+        own, others = self.rank[0], other.rank[0]
+        return self.cost < other.cost * (1 - by) if own == others else own < others * (1 - by)

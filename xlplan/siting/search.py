@@ -11,7 +11,7 @@ from . import tuning
 from .allocation import allocate
 from .location import relocate
 from .problem import Layout, Problem
-from .sphere import Floats, all_angles
+from .sphere import Floats, Indexes, all_angles, angles
 
 
 class Search:
@@ -78,10 +78,15 @@ class Search:
     def _descend(self, problem: Problem, sites: Floats, exactly: bool = False) -> Layout:
         """Cooper's alternation. At a limit on distance only the short steps are sure to gain, so they follow too."""
         layout = allocate(problem, sites)
-        gain = tuning.FINE if exactly else tuning.ROUGH * (1 if problem.capacity == math.inf else 50)
+        gain = (
+            tuning.FINE if exactly else tuning.ROUGH * (50 if problem.has_reach or problem.capacity < math.inf else 1)
+        )
         for whole_way in (True, *[False] * problem.has_reach) if exactly else (False,):
+            restless = np.arange(len(sites))
             for _ in range(tuning.ROUNDS):
-                before, after = layout, allocate(problem, relocate(problem, layout, whole_way))
+                before, after = layout, allocate(problem, relocate(problem, layout, whole_way, restless))
+                if problem.has_reach and not exactly:
+                    restless = _changed(before, after)
                 layout = before if before.beats(after) else after
                 if not after.beats(before, gain) or not self.go_on():
                     break
@@ -137,6 +142,12 @@ def _costs(problem: Problem, sites: Floats) -> Floats:
     if problem.longest < math.inf:
         costs += 10 / len(costs) * np.maximum(0, distances - problem.longest)
     return costs
+
+
+def _changed(before: Layout, after: Layout) -> Indexes:
+    """The sites that moved by much, or gained or lost customers."""
+    loads = [np.bincount(one.flows.sites, one.flows.weights, len(one.sites)) for one in (before, after)]
+    return np.flatnonzero((loads[0] != loads[1]) | (angles(before.sites, after.sites) > tuning.AT_REST * after.cost))
 
 
 def _best_few(layouts: list[Layout]) -> list[Layout]:
