@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import xlplan
-from tests.support import rows_of, shared, source_of, write_xlsx
+from tests.support import edited, rows_of, shared, source_of, write_xlsx
 from xlplan.cli import main
 from xlplan.data.parse import parse
 from xlplan.jobs import Request
@@ -97,6 +97,18 @@ def test_sites_are_named_after_towns_and_moved_onto_them():
     assert [one["name"] for one in moved["sites"]] == ["Paris", "Lyon depot"]
     assert free["sites"][0]["latitude"] == 48.85 != moved["sites"][0]["latitude"]
     assert moved["weighted_distance"] > free["weighted_distance"]
+
+
+def test_check_asks_only_for_what_site_needs_and_a_town_gives_coordinates():
+    sheets = book("customer,town,country,demand; A,Grenoble,FR,3", settings="setting,value; sites,1")
+    found = ACTIONS["check"].run(source_of(sheets), Request()).result.findings
+    assert [one.code for one in found if one.severity == "error"] == ["missing-coordinates"]
+    fixed = edited(sheets, [edit for one in found if one.fix for edit in one.fix.edits])
+    assert site(fixed).details["sites"][0]["name"] == "Grenoble"
+
+
+def test_a_stopped_search_for_the_fewest_still_meets_the_limits():
+    assert site(book(), Monitor(stop_asked=lambda: True), longest_distance=80).details["longest_distance"] <= 80
 
 
 def test_stop_keeps_the_best_so_far():

@@ -60,7 +60,7 @@ def _listed(source: Source) -> tuple[list[Place], list[Finding]]:
                 if kind != NEW:
                     continue
                 numbers = isinstance(north, int | float) and isinstance(east, int | float)
-                if numbers and abs(north) <= 90 and abs(east) <= 180 and not is_blank(name):  # type: ignore[arg-type]
+                if numbers and abs(north) <= 90 and abs(east) <= 180 and not is_blank(name):  # type: ignore[arg-type, operator]
                     places.append(Place(show(name).strip(), (north, east)))  # type: ignore[arg-type]
                 else:
                     message = "This site lacks a name, or a latitude and longitude in degrees."
@@ -87,7 +87,8 @@ def additions(source: Source, options: dict[str, Any], places: list[Place]) -> A
     findings = [*card.findings, *(found for name in card.rows for found in _unfit(case.as_read[name]))]
     if findings:
         return Additions(Changes(), [], findings, [])
-    edits, sheets = [], []
+    edits: list[Edit] = []
+    sheets = []
     for name, records in card.rows.items():
         columns = [column.name for column in SCHEMA[name].columns if any(column.name in one for one in records)]
         if (table := case.as_read[name]).places:

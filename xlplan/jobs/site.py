@@ -12,6 +12,7 @@ from ..bulk import in_bulk
 from ..data.findings import Finding, amount, count, finding, has_errors, listing
 from ..data.gazetteer import CREDIT
 from ..data.source import Changes, Source
+from ..reports.sheet import Table
 from ..reports.siting import CurvePoint, SiteReports
 from ..result import Result
 from ..siting.audit import Ledger
@@ -94,7 +95,7 @@ def site(source: Source, request: Request) -> Outcome:
     if not request.writes:
         return Outcome(result, None, case)
     job.show("Writing the reports")
-    added, sheets = Changes(), []
+    added, sheets = Changes(), list[Table]()
     if case.setting("add_sites"):
         new = [Place(one.name, one.point) for one in ledger.sites if not one.kept]
         added, sheets, findings, notes = additions(source, request.options, new)

@@ -113,7 +113,9 @@ class SiteReports:
             cells: list[Cell] = [site.name, KEPT if site.kept else NEW, *site.point]
             cells += [f"{site.town.name}, {site.town.country}", kilometres(site.point, site.town[2:])]
             cells += [site.customers, site.volume, site.volume / ledger.volume, _mean(site), site.longest]
-            cells += [site.weighted_distance, *([site.plant.name, site.inbound_km] if site.plant else [])]
+            cells.append(site.weighted_distance)
+            if site.plant:
+                cells += [site.plant.name, site.inbound_km]
             lines.append(Line(cells))
         totals = len(self.study.customers), ledger.volume, 1.0, ledger.mean, ledger.longest, ledger.weighted_distance
         lines.append(Line(["Total", *[None] * 5, *totals, *[None] * 2 * inbound], "total"))

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 
 from ..checks import options, rows
+from ..checks.coordinates import coordinates
 from ..checks.frozen import refusal
 from ..data.findings import Finding, Spot, amount, condense, count, finding, has_errors, listing
 from ..data.names import nearest
@@ -19,7 +20,7 @@ def check(case: Case) -> tuple[list[Finding], Study | None]:
     read = {sheet for sheet, table in case.tables.items() if case.reads_sheet(table.spec)}
     unread = {table.name for sheet, table in case.tables.items() if sheet not in read}
     unread -= {case[sheet].name for sheet in read}  # a table may stand on another's sheet
-    findings = [*case.findings, *rows.duplicates(case), *options.legacy_encodings(case)]
+    findings = [*case.findings, *rows.duplicates(case), *coordinates(case), *options.legacy_encodings(case)]
     findings = [found for found in findings if found.sheet not in unread and found.code != "assumed-production"]
     faulty = has_errors(findings)
     findings += _settings(case)
@@ -85,7 +86,8 @@ def _unplaced(places: list[Row]) -> Iterator[Finding]:
         spots = [row.spot("latitude" if row["latitude"] is None else "longitude") for row in lacking]
         names = listing([row[row.table.spec.lists] for row in lacking])
         message = f"{names} {'has' if len(lacking) == 1 else 'have'} no coordinates, which placing sites needs."
-        yield finding("missing-coordinates", spots, message, "Fill in Latitude and Longitude, in degrees.")
+        remedy = "Fill in Latitude and Longitude, in degrees. Or give Town and Country, and accept the suggested fix."
+        yield finding("missing-coordinates", spots, message, remedy)
 
 
 def _count(case: Case, study: Study) -> Iterator[Finding]:

@@ -37,7 +37,7 @@ def relocate(problem: Problem, layout: Layout, exactly: bool, restless: Indexes)
 def _weiszfeld(towards: Floats, distances: Floats, weights: Floats, owners: Indexes, count: int) -> Floats:
     """Each site's step. A customer at the site holds it back by its weight (Vardi and Zhang)."""
     here = distances < SAME
-    pull = np.column_stack([np.bincount(owners, weights * axis, count) for axis in towards.T])
+    pull = np.array([np.bincount(owners, weights * axis, count) for axis in towards.T], dtype=np.float64).T
     stiffness = np.bincount(owners, weights / np.where(here, np.inf, distances), count)
     free = np.maximum(0, 1 - np.bincount(owners, weights * here, count) / np.maximum(lengths(pull), 1e-300))
     return pull * (free / np.where(stiffness > 0, stiffness, np.inf))[:, None]

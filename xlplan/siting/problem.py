@@ -48,7 +48,7 @@ class Problem:
             away = lengths(points - middle)
             # A longest distance holds for the smallest customer too.
             error = away.max() if self.longest < math.inf else weights @ away
-            return -error * (len(members) > 1), int(members[0]), members, middle
+            return -float(error) * (len(members) > 1), int(members[0]), members, middle
 
         heap = [cell(np.arange(len(self.points)))]
         while len(heap) < cells and heap[0][0] < -1e-14:

@@ -36,7 +36,8 @@ class RateCard:
         chooses = not (self.depots or case.setting("inbound_rate")) and "open" not in platforms["status"]
         chooses &= all(row["status"] or row["fixed_cost"] is not None for row in platforms)
         self.are_sources = not self.plants or chooses
-        common = {"kind": "production" if self.are_sources else "distribution", "group": GROUP, "status": "optional"}
+        kind = "production" if self.are_sources else "distribution"
+        common: Record = {"kind": kind, "group": GROUP, "status": "optional"}
         if (fixed := case.setting("site_fixed_cost")) is not None:
             common["fixed_cost"] = float(fixed)
         else:

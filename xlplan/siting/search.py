@@ -27,10 +27,7 @@ class Search:
         whole, self._random = self.problem, np.random.default_rng([self.seed, count])
         if count == len(whole.kept):
             return allocate(whole, whole.kept)
-        cells = max(tuning.CELLS, 2 ** math.ceil(math.log2(tuning.CELLS_FOR_EACH_SITE * count)))
-        if cells not in self._coarse:
-            self._coarse[cells] = whole.coarse(cells)
-        problem = self._coarse[cells]
+        problem = self._cells(count)
         given = [] if start is None else [self._resized(problem, start.sites, count)]
         found: list[Layout] = []
         for layout in self._layouts(problem, count, given):
@@ -50,16 +47,23 @@ class Search:
         return best
 
     def fewest(self, least: int, most: int) -> Layout:
-        """The fewest sites found to meet the limits, by doubling and then halving the step."""
-        failed, step = least - 1, 1
-        layout = self.best(least, any_will_do=True)
-        while layout.shortfall and len(layout.sites) < most and self.go_on():
-            failed = len(layout.sites)
-            layout, step = self.best(min(most, failed + step), layout, any_will_do=True), step * 2
-        while not layout.shortfall and len(layout.sites) > failed + 1 and self.go_on():
-            fewer = self.best((failed + len(layout.sites)) // 2, layout, any_will_do=True)
-            failed, layout = (len(fewer.sites), layout) if fewer.shortfall else (failed, fewer)
-        return layout if layout.shortfall else _best_few([layout, self.best(len(layout.sites), layout)])[0]
+        """Adds sites until the limits are met, even after a stop. Then takes them away until a search fails."""
+        whole = self.problem
+        layout = self._descend(whole, self._resized(self._cells(least), whole.kept, least))
+        while layout.shortfall and (count := len(layout.sites)) < most:
+            count = min(most, count + 1 + count // 3)
+            layout = self._descend(whole, self._resized(self._cells(count), layout.sites, count))
+        step = len(layout.sites) // 8 + 1
+        while step and not layout.shortfall and len(layout.sites) > least and self.go_on():
+            fewer = self.best(max(least, len(layout.sites) - step), layout, any_will_do=True)
+            layout, step = (layout, step // 2) if fewer.shortfall else (fewer, min(step, len(fewer.sites) // 8 + 1))
+        return _best_few([layout, self.best(len(layout.sites), layout)])[0]
+
+    def _cells(self, count: int) -> Problem:
+        cells = max(tuning.CELLS, 2 ** math.ceil(math.log2(tuning.CELLS_FOR_EACH_SITE * count)))
+        if cells not in self._coarse:
+            self._coarse[cells] = self.problem.coarse(cells)
+        return self._coarse[cells]
 
     def _layouts(self, problem: Problem, count: int, given: list[Floats]) -> Iterator[Layout]:
         swaps = min(tuning.MOST_SWAPS, tuning.SWAPS + tuning.SWAPS_FOR_EACH_SITE * count)
