@@ -18,8 +18,13 @@ from .shared.validation import check_case
 
 def check(source: Source, request: Request) -> Outcome:
     case = parse(source)
-    findings, network = check_case(case, case.job)
-    findings, _ = Freezer(source, case, network, request.earlier_result).frozen(case, network, findings)
+    if "sites" in case.settings and not len(case["Arcs"]):  # it is not meant for planning yet
+        from ..siting.checks import check as check_for_sites
+
+        findings, _ = check_for_sites(case := parse(source, "site"))
+    else:
+        findings, network = check_case(case, case.job)
+        findings, _ = Freezer(source, case, network, request.earlier_result).frozen(case, network, findings)
     if draft := drafted(case):
         findings = condense([*findings, *offer(draft, request.mark)])
     result = Result("invalid" if has_errors(findings) else "ok", findings=findings)
