@@ -43,7 +43,7 @@ def main(path: Path, folder: Path) -> None:
     began, book = time.time(), FileBook(path)
     result = book.run(ACTIONS["plan"], Request(gap=0.03), folder / "out.xlsx")
     keeping, size = sum(spent), sum(file.stat().st_size for file in folder.glob("*/run-*.zip"))
-    print(f"{result} {time.time() - began:.1f} s, {sum(os.times()[:4]):.1f} s of CPU")
+    print(f"{result} {time.time() - began:.1f} s")
     print(f"Keeping the run: {keeping:.2f} s of CPU, {size / 1e6:.2f} MB")
 
     demand = parse(book.source, "plan").typed["Demand"]

@@ -183,3 +183,17 @@ def test_a_batch_keeps_each_cases_runs_and_takes_no_history_for_a_case(run):
     shutil.copy("a.xlsx", "b.xlsx")
     assert len(run("plan", *sorted(Path().iterdir()))) == 2
     assert (len(run("runs", "a.xlsx")), len(run("runs", "b.plan.xlsx"))) == (2, 1)
+
+
+def test_a_restored_run_keeps_its_frozen_past(run):
+    def year(first, second, settings=""):
+        platforms, production = "platform,kind; P,production; Q,production", "platform,mode; P,up_to; Q,up_to"
+        arcs, demand = f"from,to,unit_cost; P,C,{first}; Q,C,{second}", "customer,Jan,Feb; C,10,10"
+        more = {"periods": "period; Jan; Feb", "settings": f"setting,value; format_version,2{settings}"}
+        book = sheets(platforms=platforms, production=production, arcs=arcs, demand=demand, **more)
+        return write_xlsx(Path("year.xlsx"), book)
+
+    assert run("plan", year(1, 2))["total_cost"] == 20
+    assert run("plan", year(5, 2, "; frozen_until,Jan"))["total_cost"] == 70
+    run("runs", "year.xlsx", "--restore", 2, "-o", "june.xlsx")
+    assert run("plan", "june.xlsx")["total_cost"] == 70

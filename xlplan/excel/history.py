@@ -42,7 +42,9 @@ def runs_menu(choice: str, excel: Connection, book: LiveBook) -> list[str]:
         return ["This workbook has no runs yet."]
     chosen = picked(source)
     if choice == "restore" and len(chosen) == 1:
-        data, notes = restored(history.run(chosen[0]))
+        data, notes = restored(run := history.run(chosen[0]))
+        if run.settings.get("frozen_until"):
+            notes.append("Unless it has a Baseline sheet, it lacks the frozen past. xlplan runs --restore brings that.")
         book.open_new(f"run-{chosen[0]}-inputs", data)
         return notes
     if choice == "compare" and len(pair := chosen or numbers[-2:]) == 2:
