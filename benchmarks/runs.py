@@ -1,6 +1,6 @@
 """The CPU seconds that the history adds to a run: python benchmarks/runs.py CASE
 
-The case is planned once, to a gap of 3%. A re-run's extra work is then timed on that plan, after a change to one demand.
+The case is planned once, to a gap of 3%. A re-run's extra work is timed on that plan, with one demand changed.
 """
 
 from __future__ import annotations
