@@ -107,7 +107,16 @@ def test_every_rule_of_the_audit_has_a_spoiled_plan():
     trees = [ast.parse(path.read_text("utf-8")) for path in (ROOT / "xlplan/network/audit").glob("*.py")]
     calls = [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call)]
     rules = {call.args[0].value for call in calls if getattr(call.func, "attr", "") == "breach"}
-    assert rules - {"frozen"} == {entry[0] for entry in SPOILED}  # test_frozen.py spoils that one
+    # The rules of format 2 are spoiled beside their other tests.
+    elsewhere = {
+        "arc-product": "test_cargo.py",
+        "min-run": "test_sites.py",
+        "line-hours": "test_lines_cover_prices.py",
+        "stock-cover": "test_lines_cover_prices.py",
+        "frozen": "test_frozen.py",
+    }
+    assert rules == {entry[0] for entry in SPOILED} | elsewhere.keys()
+    assert all(f'"{rule}"' in next((ROOT / "tests").rglob(name)).read_text("utf-8") for rule, name in elsewhere.items())
 
 
 def test_a_plan_that_fails_is_never_presented():
