@@ -14,7 +14,7 @@ from lxml import etree
 import xlplan
 from tests.ooxml_support import assert_valid, unpack
 from tests.support import sheets, write_xlsx
-from xlplan.network.distances import kilometres
+from xlplan.data.distances import kilometres
 from xlplan.reports.network_map import MapSite, places_map
 from xlplan.reports.render import render
 from xlplan.reports.render.maps.labels import half_size

@@ -10,11 +10,11 @@ import numpy as np
 
 from ..data import gazetteer
 from ..data.cells import show
+from ..data.distances import Point, kilometres
 from ..data.findings import Finding, Fix, finding, listing
 from ..data.gazetteer import CREDIT, Namesake, apart
 from ..data.names import nearest
 from ..data.tables import Case, Row
-from ..network.distances import Point, kilometres
 
 _COLUMNS = "latitude", "longitude"
 _AT_TOWN, _OFF_TOWN, _FAR_FROM_TOWN = 30, 50, 150  # kilometres

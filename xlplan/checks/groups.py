@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 
+from ..data.arc_pairs import MEASURING
+from ..data.distances import Distances
+from ..data.expansion import EXPANDED
 from ..data.findings import Finding, count, finding
 from ..data.groups import Groups
 from ..data.names import name_key
 from ..data.tables import Case, Row
-from ..network.arc_pairs import MEASURING
 from ..network.build import KM_RATES
-from ..network.distances import Distances
-from ..network.expansion import EXPANDED
 
 
 def rates_without_distance(case: Case) -> Iterator[Finding]:

@@ -7,10 +7,10 @@ from collections import defaultdict
 from statistics import median
 
 from ..data.cells import Edit
+from ..data.distances import kilometres
 from ..data.findings import Fix, Spot, amount, listing
 from ..data.tables import Row
 from ..network.build import KM_RATES
-from ..network.distances import kilometres
 from ..network.network import Customer
 from .context import CheckContext
 

@@ -7,10 +7,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from ..bulk import in_bulk
-from ..network.expansion import expanded
 from .appearance import pivot_labels, struck_through
 from .blocks import outside_tables
 from .cells import Grid
+from .expansion import expanded
 from .findings import Finding, finding
 from .implied import spell_out
 from .layout import Layout

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise, permutations
 
+from ..data.distances import Distances
 from ..data.findings import Finding, Fix, amount, count, finding, has_errors, listing
 from ..data.names import nearest
 from ..data.tables import Case, Row
-from ..network.distances import Distances
 from .driven import DrivenDays
 from .instance import Instance, Lane, Request, Route, Vehicle
 from .routes import ARROW, StopReader, generate, route_count

@@ -11,12 +11,12 @@ from dataclasses import replace
 from itertools import compress, count, repeat
 from typing import Any
 
+from ..data.distances import Distances
 from ..data.schema import RESOURCES, STORAGE_TYPES
 from ..data.tables import Case, Row, Table
 from ..magnitudes import quantity_unit
 from . import network as net
 from .cargo import Cargoes, Carried, lane_of
-from .distances import Distances
 from .measures import read_limits
 from .network import NO_LIMIT
 from .prohibitive import prohibitive_prices

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ..data.distances import kilometres
 from ..data.findings import amount, count, listing
 from ..data.gazetteer import CREDIT
 from ..data.sheets import SITES
 from ..data.source import Source
-from ..network.distances import kilometres
 from ..siting.audit import Ledger, Site
 from ..siting.inputs import Study
 from .book import free_name, named

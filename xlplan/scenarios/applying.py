@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ..data.expansion import expanded
 from ..data.findings import Finding, finding, listing
 from ..data.tables import Case, Row, Table
 from ..data.variant import Variant
-from ..network.expansion import expanded
 from .changing import change_cells, change_setting
 from .faults import NOTHING, Fault
 from .filters import Condition, Word

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..data.distances import Point, earth_radius
 from ..data.groups import Groups
 from ..data.names import name_key
 from ..data.tables import Case, Row
 from ..network.build import Builder
-from ..network.distances import Point, earth_radius
 from .problem import Problem
 from .sphere import vectors
 

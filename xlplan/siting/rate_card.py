@@ -5,12 +5,12 @@ from __future__ import annotations
 from statistics import median
 from typing import Any
 
+from ..data.distances import Distances, Point
 from ..data.findings import Finding, finding
 from ..data.groups import Groups
 from ..data.names import name_key
 from ..data.tables import Case
 from ..network.build import KM_RATES, charges_of
-from ..network.distances import Distances, Point
 from .inputs import Place
 
 Record = dict[str, Any]  # values by column

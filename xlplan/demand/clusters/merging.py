@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from ...data.distances import Distances
 from ...data.findings import Finding, finding
 from ...data.groups import Groups
 from ...data.names import name_key
@@ -17,7 +18,6 @@ from ...data.schema.demand import BEFORE_SPLIT, HISTORY, MAPPINGS
 from ...data.tables import Case, Row, Table
 from ...data.variant import tags
 from ...network.build import KM_RATES
-from ...network.distances import Distances
 from ...network.network import FULL, Network
 from ..history import listed_names
 from ..inputs import COLUMNS, Want, added_up, at_one_price, product_prices, rows_of, wants_of

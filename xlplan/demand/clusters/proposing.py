@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...data.distances import Distances
 from ...data.names import name_key
 from ...data.tables import Case, Row
 from ...network.build import charges_of
-from ...network.distances import Distances
 from ...network.network import PICKING, Network
 from ..history import Numbers
 from .distinctions import Distinctions

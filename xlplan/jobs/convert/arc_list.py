@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ...data.cells import Grid, Value
+from ...data.distances import Distances
 from ...data.tables import Case
 from ...network.build import KM_RATES, charges_of
-from ...network.distances import Distances
 
 _SPELT_OUT = ("from", "to", "distance", *KM_RATES.values(), "max_distance", "nearest", "scenario")
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..data.findings import Finding, count, finding
-from ..data.tables import Row
 from .distances import Distances
+from .findings import Finding, count, finding
+from .tables import Row
 
 MOST_ARCS = 1_000_000  # from one row
 MEASURING = "Give both places a latitude and a longitude, or add the pair to a Distances sheet."

@@ -7,11 +7,11 @@ from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from itertools import combinations, product
 
-from ..data.findings import Finding, finding
-from ..data.groups import Groups
-from ..data.tables import Case, Row, Table
 from .arc_pairs import pairs
 from .distances import Distances
+from .findings import Finding, finding
+from .groups import Groups
+from .tables import Case, Row, Table
 
 # The columns in which a group stands for each member, and the others that say what a row is about.
 EXPANDED = {

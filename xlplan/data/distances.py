@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ..data.tables import Case, Row
+from .tables import Case, Row
 
 _FORMAT_1_RADIUS, _MEAN_RADIUS = 6371, 6371.0088
 
