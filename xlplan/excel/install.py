@@ -98,7 +98,7 @@ def _trace(places: Places) -> Path:
 
 
 def remove(places: Places) -> list[str]:
-    """The log, histories and saved results stay. The add-in goes first, so that nothing is touched while Excel has it open."""
+    """The log, histories and results stay. The add-in goes first, so nothing is touched while Excel has it open."""
     _require_excel(places)
     own = [places.addin, *[places.script] * (places.system == "darwin"), *_leftovers(places), _trace(places)]
     own += [places.handover, places.runs]
