@@ -94,7 +94,7 @@ def test_a_click_that_fails_after_its_fixes_lists_them(excel, case):
     excel.click("Check")
     with failing(lambda step: step == "Range.Clear"):
         told = excel.click("Apply Fixes", faulty=True)
-    assert 'missing: Findings.\nEdits made:\nArcs!B2: "Lisbno" -> "Lisbon"\nExcel reported: Not enough' in told
+    assert 'Findings, Inputs Read.\nEdits made:\nArcs!B2: "Lisbno" -> "Lisbon"\nExcel reported: Not enough' in told
     assert book["Arcs!B2"] == "Lisbon"
 
 
@@ -161,7 +161,7 @@ def test_a_repeat_that_comes_during_its_request_or_after_the_next_does_nothing(e
     with failing(lambda step: answers.append(run(*requests[-1])) if step == "Worksheet.Copy" else None):
         assert excel.click("Check") == "The data has no errors."
     (said,) = (request for request in requests if request[1:2] == ("say",))
-    assert answers == [""] and run(*said) == ""
+    assert answers == ["", ""] and run(*said) == ""  # one for each sheet copied
     assert excel.click("Stop") == "Nothing is being solved."
 
 
