@@ -96,7 +96,7 @@ def test_the_rest_of_brief_reports_comes_without_solving(planned, tmp_path, monk
         patch.setattr("xlplan.methods.runner.run", None)
         assert main(["report", str(case), "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["total_cost"] == 121
-    assert sorted(names(result)) == sorted(names(planned)) and cells(result, "Runs") == runs
+    assert names(result) == names(planned) and cells(result, "Runs") == runs
     later, at_once = map(openpyxl.load_workbook, (result, planned))
     for name in set(at_once.sheetnames) - {"Runs", "Inputs Read"}:
         assert list(later[name].values) == list(at_once[name].values), name

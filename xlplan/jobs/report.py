@@ -12,10 +12,11 @@ from ..magnitudes import cost_slack
 from ..network.audit import Ledger, audit
 from ..network.capacities import full_capacities
 from ..network.plan import Plan
+from ..reports.book import free_name
 from ..reports.inputs_read import telling_of_unread
 from ..reports.render import render
 from ..reports.sheet import Summary
-from ..reports.tabs import arranged, is_detail
+from ..reports.tabs import arranged
 from ..result import Result
 from . import Outcome, Request
 from .plan import priced_reports
@@ -41,8 +42,9 @@ def report(source: Source, request: Request) -> Outcome:
     result._reports = lambda: every
     assert result.inputs_read
     reports = arranged(telling_of_unread(every, result.inputs_read), False, (), run.job)
-    # What the run wrote stays: it may say more than the plan alone can, such as what changed.
-    new = [one for one in reports if is_detail(one.name) or one.name not in source.own]
+    # The run's logs and a comparison's Summary stay: they say more than the plan alone can.
+    kept = {free_name(name, source) for name in ("Summary", FINDINGS, INPUTS_READ)} & source.own
+    new = [one for one in reports if one.name not in kept]
     first = reports[0]
     if isinstance(first, Summary) and (run.job == "plan" or first.name not in source.own):
         names = [name for name in source.sheet_names if name in source.own and name != first.name]
