@@ -118,6 +118,7 @@ OTHERS = [
         "customers": "customer,shortage,shortage_cost; C,lost,4", "production": "platform,mode,quantity; P,up_to,8"}),
     ("unused-row", "Platforms!A3", {"platforms": HUB}),
     ("unused-row", "'Cost Curves'!A2", {"cost_curves": "curve,up_to; T,5; T,"}),
+    ("stray-period", "Periods!A5", {"periods": "period; Jan; Feb; Mar; 1250"}),
     ("free-arc", "Arcs!C2", {"arcs": "from,to,unit_cost; P,C,"}),
     ("free-shortage", "Customers!B2", {"customers": "customer,shortage; C,lost"}),
     ("unit-slip", "Products!B2", {"products": "product,pallet_weight; A,750"}),

@@ -91,6 +91,20 @@ def test_settings_completes_the_analysts_sheet(excel, case):
     assert "Time limit" in [row[0] for row in book.rows("Settings")]
 
 
+@pytest.mark.parametrize(
+    ("tables", "wanted"),
+    [
+        ({"customers": "customer,latitude,longitude; C,45,4", "arcs": None}, True),
+        ({"settings": "setting,value; sites,3"}, True),
+        ({"customers": "customer,latitude,longitude; C,45,4"}, False),
+    ],
+)
+def test_settings_lists_those_of_site_for_a_site_case(excel, case, tables, wanted):
+    book = case(**tables)
+    excel.click("Settings")
+    assert ("Service distance" in [row[0] for row in book.rows("Settings")]) == wanted
+
+
 @both_systems
 def test_help(excel):
     assert excel.click("Help") == ""

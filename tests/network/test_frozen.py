@@ -165,6 +165,12 @@ def test_errors_are_at_the_setting(tmp_path, job, tables, code):
     assert (result.status, result.findings[0].code, result.findings[0].where) == ("invalid", code, "Settings!B2")
 
 
+def test_a_note_says_what_is_frozen(tmp_path):
+    findings = xlplan.check(write_xlsx(tmp_path / "case.xlsx", sheets(**YEAR))).findings
+    (note,) = (found for found in findings if found.code == "frozen-periods")
+    assert (note.severity, note.where) == ("note", "Settings!B2") and "up to Jan" in note.message
+
+
 def test_scenarios_share_the_past(tmp_path):
     scenarios = "scenario,sheet,column,change,value; More,Demand,quantity,set,12"
     result = xlplan.run("compare", write_xlsx(tmp_path / "case.xlsx", sheets(**YEAR, scenarios=scenarios)))

@@ -186,3 +186,23 @@ def test_add_sites_needs_the_report_and_adds_once(tmp_path):
     xlplan.run("site", case, sites=2, output=case)
     assert "Added 2 optional platforms" in xlplan.run("add-sites", case, output=case).notes[0]
     assert "no new site" in xlplan.run("add-sites", case, output=case).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("sites", "status", "severity"),
+    [("many", "invalid", "error"), ("5", "invalid", "error"), ("3 to 5", "feasible", "warning")],
+)
+def test_a_number_of_sites_that_cannot_be_is_named_at_its_cell(sites, status, severity):
+    result = site(book(settings=f"setting,value; sites,{sites}"))
+    (found,) = (found for found in result.findings if found.code == "site-count")
+    assert (result.status, found.severity, found.where) == (status, severity, "Settings!B2")
+
+
+def test_sites_are_not_added_to_a_case_of_format_1():
+    customers = "customer,latitude,longitude; A,0,10; B,0,11"
+    source = source_of(
+        book(customers, demand="customer,quantity; A,3; B,1", settings="setting,value; format_version,1")
+    )
+    outcome = ACTIONS["site"].run(source, Request(options={"sites": "2", "add_sites": True}))
+    (found,) = (found for found in outcome.result.findings if found.code == "sites-not-added")
+    assert (outcome.result.status, found.where) == ("invalid", "Settings!B2") and outcome.changes is None

@@ -1,4 +1,5 @@
 import io
+import shutil
 
 import openpyxl
 import pytest
@@ -41,9 +42,10 @@ def test_a_blank_template_asks_only_to_be_filled_in(name):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_an_example_runs_without_a_warning(name):
     job = EXAMPLES[name].job
-    result = xlplan.run(job, ROOT / "workbooks" / f"{name}.xlsx", **{} if job == "demand" else {"gap": 0.05})
+    unsolved = {"demand": ("ok", {"thin-history"}), "site": ("feasible", set())}
+    result = xlplan.run(job, ROOT / "workbooks" / f"{name}.xlsx", **{} if job in unsolved else {"gap": 0.05})
     warnings = {found.code for found in result.findings if found.severity != "note"}
-    assert (result.status, warnings) == (("ok", {"thin-history"}) if job == "demand" else ("optimal", set()))
+    assert (result.status, warnings) == unsolved.get(job, ("optimal", set()))
 
 
 def test_a_filled_in_template_plans(tmp_path):
@@ -56,3 +58,20 @@ def test_a_filled_in_template_plans(tmp_path):
         book[name].append(row)
     book.save(tmp_path / "case.xlsx")
     assert xlplan.plan(tmp_path / "case.xlsx").total_cost == 12
+
+
+def test_the_site_example_goes_on_to_a_plan(tmp_path):
+    case = shutil.copy(ROOT / "workbooks/new-depots.xlsx", tmp_path)
+    xlplan.run("site", case, output=tmp_path / "placed.xlsx")
+    added = xlplan.run("add-sites", tmp_path / "placed.xlsx", output=tmp_path / "added.xlsx")
+    plan = xlplan.plan(tmp_path / "added.xlsx")
+    assert plan.status == "optimal" and plan.total_cost > 120_000
+    assert [found.code for found in (*added.findings, *plan.findings) if found.severity != "note"] == []
+
+
+def test_a_filled_in_site_template_needs_only_customers(tmp_path):
+    book = openpyxl.load_workbook(ROOT / "templates/site.xlsx")
+    book["Customers"].append(["Shop", None, None, 45.76, 4.84, 5])
+    book.save(path := tmp_path / "case.xlsx")
+    assert xlplan.check(path).findings == []
+    assert [one["volume"] for one in xlplan.run("site", path).details["sites"]] == [5]

@@ -19,6 +19,7 @@ from .names import header_key, name_key, tidy
 from .numbers import read_number
 from .schema import SCHEMA
 from .schema.usual import COLUMN_NAMES, SHEET_NAMES
+from .sheets import is_guide
 from .tables import Case
 from .usual_names import meaning
 
@@ -64,7 +65,7 @@ def draft_mapping(case: Case) -> list[list[Value]]:
     placed = {table.name: name for name, table in tables.items() if table.grid.rows and not table.borrowed}
     wanted = [name for name in _SHEETS if not len(tables[name]) or tables[name].borrowed]
     free = [g for g in source.grids if g.name not in source.own and (g.name not in placed or g.name in faulty)]
-    exports = [export for grid in free[:_MOST_SHEETS] if (export := _export(grid))]
+    exports = [export for grid in free[:_MOST_SHEETS] if not is_guide(grid) and (export := _export(grid))]
     known = {
         name: frozenset(map(name_key, tables[name][SCHEMA[name].lists])) for name in (*_LISTS, "Products", "Periods")
     }

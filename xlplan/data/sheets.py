@@ -22,6 +22,7 @@ KEPT_RUNS = "Kept Runs"
 CHANGES = "Changes"  # not read back
 INPUTS_READ = "Inputs Read"
 GUIDE = "Guide"  # a template's instructions
+GUIDE_STEPS = "How to use it"  # a heading on it
 SITES = "Sites"
 FLOWS, PRODUCTION_PLAN = "Flows", "Production Plan"  # these are long, so they are read only for frozen periods
 
@@ -29,6 +30,11 @@ FLOWS, PRODUCTION_PLAN = "Flows", "Production Plan"  # these are long, so they a
 def is_policy(name: str) -> bool:
     """Of an own sheet. This one is both a report and an input, so no other job's run may retire it."""
     return name.partition(" (xlplan")[0] == POLICY
+
+
+def is_guide(grid: Grid) -> bool:
+    """A template's instructions name its sheets, but hold no data. An analyst's own sheet of that name may."""
+    return grid.name == GUIDE and any(row and row[0] == GUIDE_STEPS for row in grid.rows)
 
 
 def sheets_to_read(names: Sequence[str], own: Collection[str]) -> list[str]:
@@ -92,7 +98,7 @@ def input_grids(source: Source) -> tuple[dict[str, Grid], list[Finding]]:
         grids[POLICY] = made[0]
     for grid in source.grids:
         spec = sheet_called(grid.name)
-        if grid.name in mapped or (spec and spec.name in mapped) or is_mapping(grid):
+        if grid.name in mapped or (spec and spec.name in mapped) or is_mapping(grid) or is_guide(grid):
             continue
         # Policy is a name that an analyst may well use for something else.
         if grid.name in source.own or (spec is SCHEMA[POLICY] and (POLICY in grids or not looks_like(grid, spec))):

@@ -101,13 +101,14 @@ class Work:
         return []
 
     def _settings(self, source: Source) -> list[str]:
+        from ..jobs.settings import settings_for
         from ..starters.writer import settings_book
 
         outcome = self.action.run(source, Request())
         assert outcome.case
         sheet = outcome.case["Settings"].name
         if sheet not in source.sheet_names:
-            return self.book.apply(Changes(reports=settings_book(outcome.case.job)))
+            return self.book.apply(Changes(reports=settings_book(settings_for(outcome.case))))
         return self._apply(source, outcome.changes or Changes(), sheet)
 
     def _solve(self, source: Source, lock: Lock, keeper: Keeper) -> list[str]:

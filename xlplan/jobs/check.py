@@ -6,6 +6,7 @@ import time
 
 from ..data.account import inputs_read
 from ..data.findings import condense, has_errors
+from ..data.names import header_key
 from ..data.parse import parse
 from ..data.source import Source
 from ..result import Result
@@ -18,7 +19,9 @@ from .shared.validation import check_case
 
 def check(source: Source, request: Request) -> Outcome:
     case = parse(source)
-    if "sites" in case.settings and not len(case["Arcs"]):  # it is not meant for planning yet
+    if "sites" in map(header_key, case["Settings"]["setting"]) and not len(
+        case["Arcs"]
+    ):  # it is not meant for planning yet
         from ..siting.checks import check as check_for_sites
 
         findings, _ = check_for_sites(case := parse(source, "site"))

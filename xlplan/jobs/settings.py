@@ -3,19 +3,38 @@
 from __future__ import annotations
 
 from ..data.cells import Edit, show
+from ..data.columns import Column
 from ..data.names import header_key
 from ..data.parse import parse
-from ..data.schema import SETTINGS
+from ..data.schema import SETTINGS, siting
+from ..data.sheets import SITES
 from ..data.source import Changes, Source
+from ..data.tables import Case
 from ..result import Result
 from . import Outcome, Request
+
+
+def settings_for(case: Case) -> list[Column]:
+    """A site case gets Plan's too, since Plan prices its sites."""
+    jobs = {case.job, "site"} if _is_for_sites(case) else {case.job}
+    return [column for column in SETTINGS.columns if not column.jobs or jobs.intersection(column.jobs)]
+
+
+def _is_for_sites(case: Case) -> bool:
+    """It names a site setting, holds Site's report, or has customers on a map and no Arcs sheet."""
+    listed = set(map(header_key, case["Settings"]["setting"]))
+    if any(header_key(column.name) in listed for column in siting.SETTINGS):
+        return True
+    located = not {"latitude", "town"}.isdisjoint(case["Customers"].places)
+    reported = case.source is not None and SITES in case.source.own
+    return reported or (located and case.job == "plan" and not case["Arcs"].places)
 
 
 def settings(source: Source, request: Request) -> Outcome:
     """Lists every setting in force in the notes. Its changes complete an existing Settings sheet."""
     case = parse(source)
     table = case["Settings"]
-    wanted = [column for column in SETTINGS.columns if not column.jobs or case.job in column.jobs]
+    wanted = settings_for(case)
     notes = []
     for column in wanted:
         value = case.setting(column.name)

@@ -188,6 +188,17 @@ TEMPLATES = {
         },
         "compare",
     ),
+    "site": Template(
+        "Depot locations",
+        "Where new depots should go. Fill in Platforms only for plants, and for depots that stay.",
+        {
+            "Platforms": "platform kind town country latitude longitude",
+            "Customers": "customer town country latitude longitude demand",
+        },
+        "site",
+        "sites keep_platforms longest_distance service_distance service_share site_capacity inbound_rate "
+        "move_to_towns road_factor site_rate site_fixed_cost currency",
+    ),
 }
 
 EXAMPLES = {
@@ -214,4 +225,5 @@ EXAMPLES = {
     "terminal": Sample("Car parts delivered just in time, directly or through a terminal.", "dispatch"),
     "depot-network": Sample("Which depots a food maker should run: five rows of rates stand for all its lanes."),
     "what-if": Sample("Closing or opening a depot, dearer trucks and less CO2, beside last year's flows.", "compare"),
+    "new-depots": Sample("Where a pet food maker's depots should go: click Site, then Add Sites, then Plan.", "site"),
 }

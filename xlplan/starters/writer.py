@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ..data.cells import reference
 from ..data.columns import Column
 from ..data.schema import FORMAT_VERSION, SCHEMA, SETTINGS
-from ..data.sheets import GUIDE
+from ..data.sheets import GUIDE, GUIDE_STEPS
 from ..jobs.actions import ACTIONS
 from ..reports.render.look import BLUE, HEADER, INPUT_TAB, LINK, NAVY, NOTE, TITLE, Canvas, put, text_width
 from ..reports.sheet import Link
@@ -69,10 +69,10 @@ def _book(title: str, about: list[str], steps: list[str], settings: dict[str, An
     return canvas.close()
 
 
-def settings_book(job: str = "plan") -> bytes:
+def settings_book(columns: Sequence[Column]) -> bytes:
     """A Settings sheet alone, for a workbook that has none."""
     canvas = Canvas()
-    names = [column.name for column in SETTINGS.columns if not column.jobs or job in column.jobs]
+    names = [column.name for column in columns]
     _settings(canvas, dict.fromkeys(names) | {"format_version": FORMAT_VERSION})
     return canvas.close()
 
@@ -85,7 +85,7 @@ def _guide(canvas: Canvas, title: str, about: list[str], steps: list[str], names
     sheet.fit_to_pages(1, 0)
     put(sheet, 0, 0, title, canvas.format(**TITLE))
     row, heading = 1, canvas.format(bold=True, font_color=NAVY, font_size=12)
-    for head, lines in (("", about), ("How to use it", steps), ("Good to know", _RULES), ("Sheets", ())):
+    for head, lines in (("", about), (GUIDE_STEPS, steps), ("Good to know", _RULES), ("Sheets", ())):
         if head:
             put(sheet, row + 1, 0, head, heading)
             row += 2
@@ -106,7 +106,8 @@ def _settings(canvas: Canvas, settings: dict[str, Any]) -> None:
     for row, (name, value) in enumerate(settings.items(), 1):
         column = SETTINGS[name]
         put(sheet, row, 0, column.title)
-        put(sheet, row, 1, value, canvas.format(align="left"))
+        as_text = {"num_format": "@"} if name == "sites" else {}  # or Excel makes a date of 1-8
+        put(sheet, row, 1, value, canvas.format(align="left", **as_text))
         put(sheet, row, 2, describe(column), canvas.format(**NOTE))
         if rule := _validation(column, ()):
             sheet.data_validation(row, 1, row, 1, rule)

@@ -1,6 +1,6 @@
 """The figures of the worked examples, in a module for each job."""
 
-from . import compare, demand, design, dispatch, plan, policy, replenishment
+from . import compare, demand, design, dispatch, plan, policy, replenishment, site
 
 MAKERS = {
     "beverage": plan.beverage,
@@ -13,4 +13,5 @@ MAKERS = {
     "terminal": dispatch.terminal,
     "depot-network": design.depot_network,
     "what-if": compare.what_if,
+    "new-depots": site.new_depots,
 }
