@@ -65,7 +65,7 @@ def test_the_site_example_goes_on_to_a_plan(tmp_path):
     xlplan.run("site", case, output=tmp_path / "placed.xlsx")
     added = xlplan.run("add-sites", tmp_path / "placed.xlsx", output=tmp_path / "added.xlsx")
     plan = xlplan.plan(tmp_path / "added.xlsx")
-    assert plan.status == "optimal" and plan.total_cost > 120_000
+    assert plan.status == "optimal" and plan.total_cost > 180_000
     assert [found.code for found in (*added.findings, *plan.findings) if found.severity != "note"] == []
 
 

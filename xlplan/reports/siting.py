@@ -48,7 +48,7 @@ class SiteReports:
         return [Summary(name, title, *words, "caution", self._facts(), self._charts(), contents), *others]
 
     def _headline(self) -> str:
-        new = [site.name for site in self.ledger.sites if not site.kept]
+        new = [site.town.name for site in self.ledger.sites if not site.kept]
         if not new:
             return f"No new depot: keep {listing([site.name for site in self.ledger.sites], 3)}."
         return f"Put {count(len(new), 'new depot')} at or near {listing(new, 3)}."

@@ -53,7 +53,7 @@ def new_depots() -> Example:
         "move_to_towns": "yes",
         "road_factor": 1.25,
         "site_rate": 0.16,
-        "site_fixed_cost": 120_000,
+        "site_fixed_cost": 180_000,
         "currency": "EUR",
     }
     origin = f"The towns are real. The company, its yearly demand and its costs are synthetic. {CREDIT}"
