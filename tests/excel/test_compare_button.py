@@ -12,7 +12,7 @@ def test_compare_shows_the_scenarios_and_the_savings(excel, case):
     book = case(arcs=arcs, scenarios=SCENARIOS.format("P"), baseline="from,to,mode,quantity; P,C,Air,10")
     told = excel.click("Compare")
     assert "Dearer: 15.00. 5.00 dearer than the base plan." in told and "The plan saves 30.00 (75.0%)." in told
-    assert book.showing == "Comparison"
+    assert book.showing == "Summary"
     assert [book[f"Comparison!C{row}"] for row in (5, 6, 7)] == [10, 15, 40] and book["Summary!B7"] == 10
     assert charts(book.sheet("Scenario Charts")) and charts(book.sheet("Savings Charts"))
 

@@ -134,8 +134,9 @@ def test_the_plan_is_the_file_paths_the_first_time_and_the_second(excel, tmp_pat
 
     for _ in range(2):
         assert "Optimal plan" in excel.click("Plan")
-        assert book.names == expected.names
-        for sheet in set(book.names) - {"Runs"}:
+        assert "Changes" in book.names  # the command's run is in the workbook's history too
+        assert [name for name in book.names if name != "Changes"] == expected.names
+        for sheet in set(expected.names) - {"Runs"}:
             assert book.rows(sheet) == expected.rows(sheet), sheet
             assert len(rules(book.sheet(sheet))) == len(rules(expected.sheet(sheet)))
             assert book.sheet(sheet).vba_get("AutoFilterMode") == expected.sheet(sheet).vba_get("AutoFilterMode")
@@ -154,7 +155,8 @@ def test_the_analysts_formulas_survive_a_second_plan(excel, case):
     names, book["Demand!B2"] = book.names, 25
     excel.click("Plan")
     assert (book.formula("Mine!A1"), book["Mine!A1"], book["Mine!A2"]) == ("=Summary!B7*2", 50, 25)
-    assert book.names == names and book.sheet("Flows").vba_get("Visible") == 0
+    assert [name for name in book.names if name != "Changes"] == names
+    assert book.sheet("Flows").vba_get("Visible") == 0
     sources = [source for chart in charts(book.sheet("Summary")) for series in chart.sources for source in series]
     assert sources and all(source.sheet is book.sheet("Summary") for source in sources)
     assert book.sheet("Summary").print_area.startswith("$A$1:$G$")

@@ -48,6 +48,7 @@ def _table_on(grid: Grid) -> tuple[Sheet, list[Spot]] | None:
         fitting = []
         for spec in _PLANNED:
             named = {spec.by_header[key].name for key in keys.values() if key in spec.by_header}
+            named -= {"town", "country"}  # any list of addresses has those
             required = {column.name for column in spec.columns if column.required}
             if required <= named and len(named) >= max(2, (1 - _OWN_SHARE) * len(keys)):
                 fitting.append((len(named), len(required), bool(spec.lists), spec))
