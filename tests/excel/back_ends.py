@@ -186,12 +186,14 @@ def _apple_app(pid, terms):
 
 def _load(stand_ins, *names):
     """Import xlwings' modules over the stand-ins, and leave neither behind for other tests."""
+    real = {name: sys.modules[name] for name in stand_ins if name in sys.modules}
     sys.modules.update(stand_ins)
     try:
         modules = [importlib.import_module(f"xlwings.{name}") for name in names]
     finally:
         for name in stand_ins:
             del sys.modules[name]
+        sys.modules.update(real)
     atexit.unregister(modules[0].cleanup)
     delattr(xw, names[0])
     return modules

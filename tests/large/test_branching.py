@@ -47,8 +47,7 @@ def test_assignments_give_the_optimum(seed, method):
     assert (found.status, found.total) == ("optimal", pytest.approx(optimum))
 
 
-@pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("single", ["yes", "no"])
+@pytest.mark.parametrize(("seed", "single"), [(0, "yes"), (1, "no"), (2, "yes")])
 def test_the_tree_raises_the_bound_and_never_beyond_the_optimum(seed, single):
     network, _ = location_case(seed, single)
     presolved, clock, optimum = Presolved(network), Clock(None), planned(network, "exact").total

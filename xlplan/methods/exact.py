@@ -27,7 +27,7 @@ class Tuning:
 
     slow_root = 10_000  # orders × periods, above which the lot-by-lot model is slow to give a first plan
     first_look_seconds = 1.5  # that the standard formulation then gets
-    head_start = 2.0  # seconds before a second core tries the other formulation, so that small cases repeat exactly
+    head_start = 15.0  # seconds before a second core tries the other formulation, which slows the first on shared cores
     first_share, first_seconds = 0.4, 30  # on one core: the most time for the plain formulation, before the strong
     # Where the proof lies in many cheap nodes, as with whole trucks, effort on each node or on the root is wasted.
     light_options: ClassVar = {
