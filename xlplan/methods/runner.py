@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..solver.child import Child
+from ..processes.child import Child
 from .task import Attempt, Solvable, Tell
 
 GRACE = 0.6  # seconds past its deadline in which the solver may still hand in its answer

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from ..errors import XlplanError
-from ..solver.child import Parent
+from ..processes.child import Parent
 
 
 def serve() -> None:
     parent = Parent()
-    from . import exact  # noqa: F401 - slow to import, so it is done while the parent still reads the case
+    # These are slow to import, so it is done while the parent still reads the case.
+    from ..solver import Warm
+    from . import choice  # noqa: F401
+    from .replenishment import routing  # noqa: F401
+
+    Warm()
 
     while True:
         try:
