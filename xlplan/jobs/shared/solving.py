@@ -85,7 +85,10 @@ class Solving:
         if (limit := self.time_limit) is None:
             return None
         if finishing is None:  # a steady multiple of the time that checking took, whatever the machine and the size
-            finishing = self.checking_seconds * (8 if self.request.writes else 1.5)
+            # Reports grow with the demand. Arcs take long to check, but most of them carry nothing.
+            orders, arcs = len(self.network.orders) if self.network else 1, len(self.case["Arcs"])
+            reports = 7 * min(1, 1.5 * orders / max(1, orders + arcs)) if self.request.writes else 0.5
+            finishing = self.checking_seconds * (1 + reports)
         end = self.request.started + limit - min(max(0.0, finishing - 0.5), limit / 2)
         return max(end, time.time() + _LEAST_SOLVING)
 
