@@ -123,7 +123,14 @@ def test_the_findings_and_marks_are_the_file_paths(excel, case_file):
 @pytest.mark.parametrize("name", ["beverage-small", "mixed-tariffs-1"])
 def test_the_plan_is_the_file_paths_the_first_time_and_the_second(excel, tmp_path, name):
     path = write_xlsx(tmp_path / f"{name}.xlsx", with_gap(name, 0.2))
-    expected, book = by_file(excel, path, "plan"), excel.open(path)
+    (folder := tmp_path / "command").mkdir()  # with a history of its own
+    copy, out = folder / path.name, folder / "by-command.xlsx"
+    copy.write_bytes(path.read_bytes())
+    main(["plan", str(copy), "-o", str(out)])
+    (first := tmp_path / "by-first.xlsx").write_bytes(out.read_bytes())
+    main(["plan", str(copy), "-o", str(out)])
+    by_command, book = [excel.open(first), excel.open(out)], excel.open(path)
+    assert ["Changes" in each.names for each in by_command] == [False, True]
 
     def drawn(of):
         return [
@@ -132,11 +139,11 @@ def test_the_plan_is_the_file_paths_the_first_time_and_the_second(excel, tmp_pat
             for chart in charts(sheet)
         ]
 
-    for _ in range(2):
+    for expected in by_command:
         assert "Optimal plan" in excel.click("Plan")
-        assert "Changes" in book.names  # the command's run is in the workbook's history too
-        assert [name for name in book.names if name != "Changes"] == expected.names
-        for sheet in set(expected.names) - {"Runs"}:
+        assert sorted(book.names) == sorted(expected.names)
+        assert [name for name in book.names if name != "Changes"] == by_command[0].names
+        for sheet in set(book.names) - {"Runs", "Changes"}:  # those two tell the time
             assert book.rows(sheet) == expected.rows(sheet), sheet
             assert len(rules(book.sheet(sheet))) == len(rules(expected.sheet(sheet)))
             assert book.sheet(sheet).vba_get("AutoFilterMode") == expected.sheet(sheet).vba_get("AutoFilterMode")
