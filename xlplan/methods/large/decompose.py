@@ -23,6 +23,7 @@ from .clock import Clock, TimeUp
 from .dive import fix_levels, fix_the_rest, fixed_duals, solve_root
 from .fix_and_optimise import FixAndOptimise
 from .incumbent import Incumbent
+from .infeasibility import refutes
 from .mip import solve_mip, solve_near
 from .pdhg import Pdhg
 from .polish import polish
@@ -36,7 +37,7 @@ def decompose(presolved: Presolved, task: Task, tell: Tell) -> bool:
     with contextlib.suppress(TimeUp):
         search.run()
     search.conclude()
-    return not search.impossible
+    return not (search.impossible or presolved.refuted)
 
 
 class _Search:
@@ -60,16 +61,19 @@ class _Search:
             known = incumbent.presolved.offers_named(self.task.levels)
             jobs = [start(self._plan_again, known)] if len(known) else []
             root = start(solve_root, matrix, clock).result()
+            start(self._refute, root).result()
             clock.check()
             incumbent.prove(lower_bound(root, clock))
             jobs += [] if jobs else [start(self._dive, root.copy(), Tuning.quick_rounds, Tuning.bias)]
             start(converge, root, incumbent, clock).result()
+            start(self._refute, root).result()
             jobs += [start(self._dive_after_cuts, sharper := root.copy())]
             # With one period the tree of levels is small enough to search, and its nodes give the better dives.
             branches_first = bool(matrix.period_count == 1 and len(matrix.offers.choices))
             biases = () if branches_first else Tuning.biases
             jobs += [start(self._dive, root, Tuning.full_rounds, bias) for bias in biases]
             wait(jobs)
+            start(self._refute, root, True).result()
             if incumbent.values is None:
                 start(self._dive, root, Tuning.full_rounds, 1).result()
             if incumbent.values is None:
@@ -98,6 +102,12 @@ class _Search:
         except BaseException:
             self.clock.stop()
             raise
+
+    def _refute(self, root: Pdhg, insist: bool = False) -> None:
+        """It returns at once if there is a plan, or if the root looks feasible and it need not insist."""
+        if self.incumbent.values is None and refutes(root, self.clock, insist):
+            self.incumbent.presolved.refuted = True
+            self.clock.stop()
 
     def _plan_again(self, levels: Indexes) -> None:
         """At the levels of the plan in the workbook."""

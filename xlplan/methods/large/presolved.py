@@ -24,9 +24,10 @@ _NOISE = 1e-8  # in a plan's quantities
 class Presolved:
     """The matrix is in scaled units: its costs are to be multiplied by `money`."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, ways: tuple[str, ...] = ()) -> None:
+        """With `ways`, it is the elastic model."""
         # The search separates the bounds on single flows that the relaxation needs; all of them would be too many.
-        self.model = model = state_model(network, formulation="standard", flow_bounds=False, circling=False)
+        self.model = model = state_model(network, ways=ways, formulation="standard", flow_bounds=False, circling=False)
         program = model.problem.program()
         self._scaling = scaling = model.problem.scaling(program)
         self.money, full = scaling.cost, _matrix(model, scaling.scaled(program), scaling.unit)
@@ -57,6 +58,7 @@ class Presolved:
             or (full.lower > full.upper + 1e-7).any()
             or (full.row_lower > full.row_upper + 1e-7).any()
         )
+        self.refuted = False  # its relaxation is proven infeasible, which holds even where it `is_stricter`
         full.upper = np.maximum(full.lower, full.upper)
         volumes = _volumes(model, scaling.unit)[full.products]
         full.spans = np.minimum(full.upper - full.lower, np.where(full.kinds >= Kind.CLASS, np.inf, volumes))
@@ -128,6 +130,7 @@ def _met_by_flows_alone(model: Model) -> tuple[Indexes, Indexes]:
     """The deliveries to lines that no stock or shortage can meet, and the rows of those lines."""
     a, lines, flows = model.arrays, model.lines, model.flows
     plain = np.append(~lines.stocked & ~(a.waits | a.loses)[lines.customer], False)[flows.lines]
+    plain &= not model.misses
     plain &= ~np.isin(flows.columns, model.assignments.flows)
     return flows.columns[plain], model.line_rows[flows.lines[plain]]
 

@@ -22,7 +22,7 @@ def solve_large(task: Task, tell: Tell, method: str) -> None:
     else:
         width = int(task.settings.get(WINDOW.name) or WINDOW.default or 0)
         possible = roll(presolved, task, tell, width if method == ROLLING else None)
-    if not possible and presolved.is_stricter:
+    if not possible and presolved.is_stricter and not presolved.refuted:
         exact.solve(task, tell)
     elif not possible:
         exact.conclude(task, tell, "infeasible")

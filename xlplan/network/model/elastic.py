@@ -13,6 +13,7 @@ _BINARY = ("switch", "lose")
 
 def state_changes(model: Model) -> None:
     """The objective becomes the weighted size of the changes."""
+    model.plan_costs = model.problem.costs.copy()
     model.family, model.problem.costs[:] = "", 0
     for tag in list(model.tags):
         if tag.on_rows and (EASE if tag.give.size else tag.give.way) in model.options.ways:

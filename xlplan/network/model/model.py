@@ -48,6 +48,7 @@ class Model:
     def __init__(self, arrays: NetworkArrays, options: Options, surplus: Floats) -> None:
         self.arrays, self.network, self.options = arrays, arrays.network, options
         self.elastic = bool(set(options.ways) - {EASE})  # it seeks the least change, so its costs mean nothing
+        self.misses = bool({"unmet", "lose"} & set(options.ways))  # demand may go unmet against the rules
         self.loose = options.loose or "raise" in options.ways
         self.bounds = Bounds(arrays, surplus, self.loose, self.elastic, options.circling)
         self.problem = Problem(self.network.unit)
@@ -58,6 +59,7 @@ class Model:
         self.row_blocks: list[Block] = []
         self.tags: list[Tag] = []
         self.changes: dict[Change, int] = {}  # the column of each, in a model with `ways`
+        self.plan_costs = np.zeros(0)  # in such a model, the costs that the changes took the place of
         self.axis_names: dict[str, Sequence[str]] = {}  # for axes of a family's own; they go by number otherwise
         self.flows, self.stocks, self.ranges, self.levels = Flows(), Stocks(), Ranges(), Levels()
         self.own: dict[str, int] = {}  # the column of each variable added in Python

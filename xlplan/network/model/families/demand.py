@@ -156,9 +156,9 @@ def state_shortages(model: Model) -> None:
     late = model.columns("short", lines.labels, owed, costs, "backlog", Kind.AMOUNT)
     lost = model.columns("short", lines.labels, lines.most * loses, costs, "lost_sales", Kind.AMOUNT)
     model.short = np.maximum(late, lost)
-    checked = ((model.short >= 0) | model.elastic) & (waits | (lines.channel != ANY) | model.elastic)
+    checked = ((model.short >= 0) | model.misses) & (waits | (lines.channel != ANY) | model.misses)
     model.short_rows = model.rows("shortage_limit", lines.labels, upper=lines.usual, where=checked)
-    missed = _state_missed(model, late, owed) if model.elastic else NOWHERE
+    missed = _state_missed(model, late, owed) if model.misses else NOWHERE
     for rows in (model.line_rows, model.short_rows):
         model.put(rows, model.short)
         model.put(rows[1:], late[:-1], -1)
