@@ -18,6 +18,7 @@ from xlplan.jobs import Request
 from xlplan.jobs.actions import ACTIONS
 from xlplan.jobs.file_book import FileBook
 from xlplan.jobs.keeping import Keeper
+from xlplan.jobs.shared.history import packed_inputs
 from xlplan.jobs.shared.recording import Recording
 from xlplan.jobs.shared.run_changes import changes_sheet
 from xlplan.reports.render import render
@@ -42,6 +43,9 @@ def main(path: Path, folder: Path) -> None:
         timed(owner, name)
     began, book = time.time(), FileBook(path)
     result = book.run(ACTIONS["plan"], Request(gap=0.03), folder / "out.xlsx")
+    packing = time.process_time()
+    packed_inputs(book.source)  # the run did this while it waited for the solver
+    spent.append(time.process_time() - packing)
     keeping, size = sum(spent), sum(file.stat().st_size for file in folder.glob("*/run-*.zip"))
     print(f"{result} {time.time() - began:.1f} s")
     print(f"Keeping the run: {keeping:.2f} s of CPU, {size / 1e6:.2f} MB")

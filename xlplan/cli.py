@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,6 +19,7 @@ from . import streams
 from .arguments import build_parser
 from .books.paths import typed
 from .books.save import check_name
+from .bulk import in_bulk
 from .console import DONE, INTERRUPTED, NOT_DONE, WRONG_USE, ProgressBar, ProgressLine, describe, exit_code, printable
 from .data.schema import SETTINGS
 from .errors import XlplanError
@@ -156,7 +157,9 @@ def _run_one(order: Order, case: Path, request: Request, out: Path | None, journ
     line = ProgressLine()
     request.monitor = replace(request.monitor, show=line.show)
     try:
-        return run_single(order, case, request, out, journals)
+        # These keep nearly all that they make, and leave the search to the solver's process.
+        with in_bulk() if order.command in ("plan", "check", "report") else nullcontext():
+            return run_single(order, case, request, out, journals)
     finally:
         line.close()
 

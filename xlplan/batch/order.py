@@ -33,7 +33,7 @@ class Order:
 
 def asked(request: Request) -> dict[str, Any]:
     """The part of a request that can go to another process."""
-    local = ("monitor", "started", "executor", "extend")
+    local = ("monitor", "started", "executor", "extend", "saving")
     return {name: value for name, value in vars(request).items() if name not in local}
 
 

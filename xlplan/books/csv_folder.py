@@ -231,10 +231,11 @@ def _parse(path: Path, name: str, text: str, encoding: str) -> CsvFile:
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     rows: list[list[str]] = []
     records: list[str] = []
-    done = 0
+    # One object for each distinct text: that saves most of the memory, and every later pass finds them in the cache.
+    done, shared = 0, dict[str, str]().setdefault
     try:
         for row in reader:
-            rows.append(row)
+            rows.append(list(map(shared, row, row)))
             records.append(lines[done] if reader.line_num == done + 1 else "".join(lines[done : reader.line_num]))
             done = reader.line_num
     except csv.Error:

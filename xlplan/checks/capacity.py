@@ -6,6 +6,9 @@ Each compares totals that no plan can beat, so an error here is never a false al
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cached_property
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 
@@ -81,11 +84,15 @@ class _Room:
         for place, product in {key[:2] for key in network.stock_rules} | set(network.stock_ends):
             limits = [network.stock_range(place, product, period)[1] for period in range(context.shape[0])]
             self.stock[place][:, context.column[product]] = limits
-        self.outlets = context.by_place()
-        intake = {name: self._intake(name) for name in network.customers}
-        for arc, period in network.departures:
-            taken = intake.get(arc.destination, NO_LIMIT)
-            self.outlets[arc.origin][period] += np.where(context.carried(arc), np.minimum(arc.max_quantity, taken), 0)
+
+    @cached_property
+    def outlets(self) -> dict[str, Pallets]:
+        context, outlets = self.context, self.context.by_place()
+        intake = {name: self._intake(name) for name in context.network.customers}
+        for arc, own in groupby(context.network.departures, key=itemgetter(0)):
+            taken = np.minimum(arc.max_quantity, intake.get(arc.destination, NO_LIMIT))
+            outlets[arc.origin][[period for _, period in own]] += np.where(context.carried(arc), taken, 0)
+        return outlets
 
     def _intake(self, customer: str) -> Pallets:
         demand = self.context.demand.get(customer, np.zeros(self.context.shape))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable
 from functools import cached_property
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,10 +45,14 @@ class CheckContext:
 
     @cached_property
     def demand(self) -> dict[str, Pallets]:
-        demand = self.by_place()
-        for order in self.network.orders:
-            demand[order.customer][order.period, self.column[order.product]] += order.quantity
-        return dict(demand)
+        if not self.network.orders:
+            return {}
+        names, products, periods, quantities = (list(map(itemgetter(at), self.network.orders)) for at in (0, 1, 2, 5))
+        numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
+        demand = np.zeros((len(numbers), *self.shape))
+        places = map(numbers.get, names), periods, map(self.column.get, products)
+        np.add.at(demand, tuple(np.fromiter(own, int) for own in places), quantities)
+        return dict(zip(numbers, demand, strict=True))
 
     @cached_property
     def given(self) -> dict[str, Pallets]:

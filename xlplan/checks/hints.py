@@ -43,7 +43,8 @@ def stray_periods(case: Case) -> Iterator[Finding]:
 def free_arcs(case: Case) -> Iterator[Finding]:
     table = case.typed["Arcs"]
     charges = [column for column in _CHARGES if column in table.values] or ["to"]
-    free = [row for row in table if not any(row[column] is not None or row.given(column) for column in _CHARGES)]
+    unpriced = table.where(values.count(None) == len(values) for values in table.zipped(*_CHARGES))
+    free = [row for row in unpriced if not any(row.given(column) for column in _CHARGES)]
     if free:
         others = f", as do {len(free) - 1:,} other arcs" if len(free) > 1 else ""
         message = f"The arc from {free[0]['from']} to {free[0]['to']} has no cost{others}."
@@ -160,10 +161,10 @@ def unused_rows(context: CheckContext) -> Iterator[Finding]:
                 yield finding("unused-row", row.spot(column), f"{row[column]} {why}.", f"{remedy}, or delete the row.")
     running = {arc.source for arc, _ in network.departures}
     reported = {spot.row for found in case.findings for spot in found.spots if spot.sheet == case["Arcs"].name}
-    for row in case["Arcs"]:
+    for row in case["Arcs"].where(lead or cycle > 1 for lead, cycle in case["Arcs"].zipped("lead_time", "cycle")):
         if row["from"] not in network.platforms or row["from"] == row["to"] or row.number - 1 in reported:
             continue
-        if row.key not in running and (row["lead_time"] or row["cycle"] > 1):
+        if row.key not in running:
             message = f"The arc from {row['from']} to {row['to']} has no departure that arrives within the periods."
             spot = row.spot("lead_time" if row["lead_time"] else "cycle")
             yield finding("unused-row", spot, message, "Check its lead time, cycle and period.", topic="timetable")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from functools import cached_property
 from statistics import median
 
 from ..data.cells import Edit
@@ -23,10 +24,15 @@ class ArcProposer:
     def __init__(self, context: CheckContext) -> None:
         self.context, self.table = context, context.case["Arcs"]
         self.next_line = len(self.table.grid.rows)
-        self.arcs: dict[str, dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))  # by customer, origin
+
+    @cached_property
+    def arcs(self) -> dict[str, dict[str, list[Row]]]:
+        """By customer and origin."""
+        arcs: dict[str, dict[str, list[Row]]] = defaultdict(lambda: defaultdict(list))
         for row in self.table:
-            if row["to"] in context.network.customers and row["from"] in context.network.platforms:
-                self.arcs[row["to"]][row["from"]].append(row)
+            if row["to"] in self.context.network.customers and row["from"] in self.context.network.platforms:
+                arcs[row["to"]][row["from"]].append(row)
+        return arcs
 
     def propose(self, customer: Customer) -> tuple[str, Fix | None]:
         """The suggestion in words, and the rows that carry it out."""

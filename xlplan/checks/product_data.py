@@ -26,8 +26,8 @@ def _needs(network: Network, arc: Arc) -> Iterator[tuple[str, str, str]]:
         if not tariff.truck_tonnes or any(spaces):  # a case may count vehicles by weight alone
             column = "pallets_per_container" if by_sea else "pallets_per_truck"
             yield column, "truck_cost", "charges by the vehicle and gives no truck capacity"
-    levels = (level for offer in network.platforms[arc.origin].levels for level in offer)
-    if by_sea and any(lv.rates["container"] or lv.capacities["container"] < NO_LIMIT for lv in levels):
+    offers = network.platforms[arc.origin].levels
+    if by_sea and any(lv.rates["container"] or lv.capacities["container"] < NO_LIMIT for own in offers for lv in own):
         yield "pallets_per_container", "to", "goes by sea from a platform that counts containers"
 
 
@@ -38,14 +38,17 @@ def missing_figures(context: CheckContext) -> Iterator[Finding]:
         column: np.array([name not in rows or not rows[name].given(column) for name in context.products])
         for column in ("pallet_weight", "pallets_per_truck", "pallets_per_container")
     }
-    if not any(lacking.any() for lacking in blank.values()):
+    lacks = {column: bool(lacking.any()) for column, lacking in blank.items()}
+    if not any(lacks.values()):
         return
     stocked = {place for place, _, _ in network.stock_rules}
     for arc in dict.fromkeys(arc for arc, _ in network.departures):
+        if not (needs := [need for need in _needs(network, arc) if lacks[need[0]]]):
+            continue
         carried = (context.earliest[arc.origin] < np.inf) & context.carried(arc)
         if not (network.place_rules[arc.destination].keeps or arc.destination in stocked):
             carried &= context.demand[arc.destination].any(axis=0) if arc.destination in context.demand else False
-        for column, cause, why in _needs(network, arc):
+        for column, cause, why in needs:
             row = context.row(arc.source)
             if cause == "truck_cost" and row.given("truck_capacity"):
                 continue

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
+from itertools import accumulate
+from operator import or_
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..data.findings import Finding, finding, listing
-from ..network.network import FULL, PICKING, Customer, Departure, Order, OrderType
+from ..network.network import FULL, PICKING, Arc, Customer, Departure, Network, Order, OrderType
 from ..network.plan import ANY_SOURCE, DEPOTS
 from .context import CheckContext, when
 from .new_arcs import ArcProposer
 
-Possible = NDArray[np.bool_]  # by period and product
+Products = int  # a bit for each, by its column
 
 
 class Deliveries:
@@ -23,41 +26,57 @@ class Deliveries:
     def __init__(self, context: CheckContext) -> None:
         self.context, network = context, context.network
         self.departures: dict[str, list[Departure]] = defaultdict(list)
-        self.picked_at_plant: dict[str, Possible] = defaultdict(self._none)
+        self.picked_at_plant: dict[str, list[Products]] = defaultdict(self._none)
+        self._at = {
+            name: [_packed(first <= period) for period in range(context.shape[0])]
+            for name, first in context.earliest.items()
+        }
+        self._carried = {cargo: _packed(context.carried(arc)) for cargo, arc in _cargoes(network).items()}
+        columns = range(context.shape[1])
+        self._unpacked = cache(lambda products: [bool(products >> column & 1) for column in columns])
         for move in network.departures:
-            self.departures[move.arc.destination].append(move)
-            if move.arc.destination in network.platforms and not network.platforms[move.arc.origin].is_plant:
-                self.picked_at_plant[move.arc.destination][move.arrival] |= self._loadable(move)
+            arc, period = move
+            self.departures[arc.destination].append(move)
+            if arc.destination in network.platforms and not network.platforms[arc.origin].is_plant:
+                loadable = self._at[arc.origin][period] & self._carried[arc.products]
+                self.picked_at_plant[arc.destination][move.arrival] |= loadable
         self.may_keep = {place for (place, _, _), rule in network.stock_rules.items() if rule.keeps}
 
-    def _none(self) -> Possible:
-        return np.zeros(self.context.shape, dtype=bool)
-
-    def _loadable(self, move: Departure) -> Possible:
-        return (self.context.earliest[move.arc.origin] <= move.period) & self.context.carried(move.arc)
+    def _none(self) -> list[Products]:
+        return [0] * self.context.shape[0]
 
     def to(self, customer: Customer) -> dict[tuple[str, str], list[list[bool]]]:
-        """By palletization and channel."""
-        context = self.context
-        can: dict[tuple[str, str], Possible] = defaultdict(self._none)
-        for move in self.departures[customer.name]:
-            origin = context.network.platforms[move.arc.origin]
-            full = picking = self._loadable(move)
-            if origin.is_plant and not customer.export:
-                picking = self.picked_at_plant[origin.name][move.period] & context.carried(move.arc)
-            for channel in (ANY_SOURCE, origin.name if origin.is_plant else DEPOTS):
-                can[FULL, channel][move.arrival] |= full
-                can[PICKING, channel][move.arrival] |= picking
+        """By palletization and channel, then by period and product."""
+        context, platforms = self.context, self.context.network.platforms
+        can: dict[tuple[str, str], list[Products]] = defaultdict(self._none)
+        for arc, period in self.departures[customer.name]:
+            is_plant, carried = platforms[arc.origin].is_plant, self._carried[arc.products]
+            full = picking = self._at[arc.origin][period] & carried
+            if is_plant and not customer.export:
+                picking = self.picked_at_plant[arc.origin][period] & carried
+            for channel in (ANY_SOURCE, arc.origin if is_plant else DEPOTS):
+                can[FULL, channel][period + arc.lead_time] |= full
+                can[PICKING, channel][period + arc.lead_time] |= picking
         if customer.name in context.given:
-            for channel in (ANY_SOURCE, DEPOTS, *context.network.platforms):
-                can[FULL, channel] |= context.given[customer.name] > 0
+            given = list(map(_packed, context.given[customer.name] > 0))
+            for channel in (ANY_SOURCE, DEPOTS, *platforms):
+                can[FULL, channel] = list(map(or_, can[FULL, channel], given))
         keeps = context.network.place_rules[customer.name].keeps or customer.name in self.may_keep
-        for (pal, _), possible in can.items():
-            early = np.logical_or.accumulate(possible) if keeps and pal == FULL else False
-            late = np.logical_or.accumulate(possible[::-1])[::-1] if customer.shortage == "backlog" else False
-            possible |= early | late
-        never = self._none().tolist()
-        return defaultdict(lambda: never, {key: possible.tolist() for key, possible in can.items()})
+        for key, possible in can.items() if keeps or customer.shortage == "backlog" else ():
+            early = accumulate(possible, or_) if keeps and key[0] == FULL else possible
+            late = list(accumulate(possible[::-1], or_))[::-1] if customer.shortage == "backlog" else possible
+            can[key] = list(map(or_, early, late))
+        never = list(map(self._unpacked, self._none()))
+        return defaultdict(lambda: never, {key: list(map(self._unpacked, own)) for key, own in can.items()})
+
+
+def _packed(chosen: NDArray[np.bool_]) -> Products:
+    return int.from_bytes(np.packbits(chosen, bitorder="little").tobytes(), "little")
+
+
+def _cargoes(network: Network) -> dict[frozenset[str] | None, Arc]:
+    """One arc for each set of products that is carried."""
+    return {arc.products: arc for arc, _ in network.departures}
 
 
 def _severity(customer: Customer) -> str:
@@ -69,7 +88,7 @@ def unserved_demand(context: CheckContext) -> Iterator[Finding]:
     orders: dict[str, list[Order]] = defaultdict(list)
     for order in network.orders:
         orders[order.customer].append(order)
-    deliveries, proposer = Deliveries(context), ArcProposer(context)
+    deliveries, proposer, supplied = Deliveries(context), ArcProposer(context), context.supplied
     linked = {*context.case["Arcs"]["to"], *context.case["Arcs"]["from"]}
     complete = context.complete("Arcs", "Production", "Stock", "In Transit", "Platforms") and all(
         context.case["Platforms"]["kind"]
@@ -87,7 +106,7 @@ def unserved_demand(context: CheckContext) -> Iterator[Finding]:
             yield finding("no-arc", spot, message, suggestion, fix, severity=_severity(customer))
         elif complete:
             # A product that exists nowhere is one shortfall of supply, not a hundred missing routes.
-            wanted = [order for order in own if order.product in context.supplied]
+            wanted = [order for order in own if order.product in supplied]
             for code, order in _obstacles(context, wanted, deliveries.to(customer)):
                 # Customers behind the same platforms are cut off for the same reason.
                 cause = ", ".join(sorted(context.reach.senders[name]))

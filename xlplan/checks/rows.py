@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -37,8 +37,10 @@ def duplicates(case: Case) -> Iterator[Finding]:
     unlike = {spot[:2] for found in marked for spot in found.spots}
     for table in case.typed.tables.values():
         key = () if table.borrowed else table.spec.key
+        if not key or len(set(_keys(table, key))) == len(table):
+            continue
         seen: dict[tuple[Any, ...], int] = {}
-        for index, identity in enumerate(_keys(table, key) if key else ()):
+        for index, identity in enumerate(_keys(table, key)):
             if seen.setdefault(identity, index) != index:
                 row, first = Row(table, index), Row(table, seen[identity])
                 # A cell that could not be read was given a stand-in, which may be all that makes them alike.
@@ -133,7 +135,8 @@ def period_order(case: Case) -> Iterator[Finding]:
 def wrong_kinds(case: Case) -> Iterator[Finding]:
     kinds = dict(zip(case["Platforms"]["platform"], case["Platforms"]["kind"], strict=True))
     customers = set(case["Customers"]["customer"]) - set(kinds)
-    for row in case["Arcs"]:
+    arcs = case["Arcs"]
+    for row in arcs.where(start in customers or start == end for start, end in arcs.zipped("from", "to")):
         if row["from"] in customers:
             swap = row.fix("from", row["to"]).edits + row.fix("to", row["from"]).edits
             fix = Fix(swap, words="Swap From and To") if row["to"] in kinds and not row.table.is_matrix else None
@@ -165,10 +168,12 @@ def partial_overrides(case: Case) -> Iterator[Finding]:
         table = case.typed[sheet]
         scopes = [column for column in ("product", "period") if column in table.values]
         general: dict[tuple[Any, ...], list[Row]] = defaultdict(list)
-        for row in table:
+        rows_of = Counter(table.zipped(*owner))
+        rivals = table.where(rows_of[own] > 1 for own in table.zipped(*owner))
+        for row in rivals:
             if any(row[column] is None for column in scopes):
                 general[tuple(row[column] for column in owner)].append(row)
-        for row in table if not table.spread else ():
+        for row in rivals if not table.spread else ():
             for wide in general.get(tuple(row[column] for column in owner), ()):
                 if wide == row or any(wide[column] not in (None, row[column]) for column in scopes):
                     continue

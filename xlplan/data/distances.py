@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .tables import Case, Row
+from .tables import Case, Cells
 
 _FORMAT_1_RADIUS, _MEAN_RADIUS = 6371, 6371.0088
 
@@ -52,7 +52,7 @@ class Distances:
             return listed
         return kilometres(self._points.get(origin), self._points.get(destination), self._radius)
 
-    def of(self, arc: Row) -> float | None:
+    def of(self, arc: Cells) -> float | None:
         """The one distance that serves an arc's costs, its CO2 and the service limits."""
         own: float | None = arc["distance"]
         return self.between(arc["from"], arc["to"]) if own is None else own

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from .names import tidy
 
@@ -24,8 +24,7 @@ _PLAIN = re.compile(r"-?\d+(?:\.(?:\d{1,2}|\d{4,}))?", re.ASCII)
 _GROUPED = r"[1-9]\d{{0,2}}(?:{0}\d{{3}})+|[1-9]\d?(?:{0}\d{{2}})+{0}\d{{3}}"  # the second is Indian
 
 
-@dataclass(frozen=True, slots=True)
-class Reading:
+class Reading(NamedTuple):
     """What a text is worth if the decimal mark is a point, and if it is a comma. None: impossible."""
 
     point: float | None
@@ -40,7 +39,9 @@ class Reading:
 
     @property
     def values(self) -> list[float]:
-        return list(dict.fromkeys(value for value in (self.point, self.comma) if value is not None))
+        if self.point is None:
+            return [] if self.comma is None else [self.comma]
+        return [self.point] if self.comma in (None, self.point) else [self.point, self.comma]  # type: ignore[list-item]
 
 
 def read_number(text: str, unit: str = "") -> Reading | None:

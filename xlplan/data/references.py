@@ -70,11 +70,10 @@ class _Resolver:
         known = {text: names[0] for text, names in meanings.items() if len(names) == 1}
         self.used.update(known.values())
         doubtful: dict[str, list[Row]] = defaultdict(list)
-        for index, text in enumerate(values):
-            if text in known:
-                values[index] = known[text]
-            elif text is not None:
+        for index, text in enumerate(values if len(known) < len(texts) else ()):
+            if text not in known and text is not None:
                 doubtful[text].append(Row(table, index))
+        values[:] = map(known.get, values, values)
         for text, rows in doubtful.items():
             if meanings[text]:
                 problem = ambiguous_date(text, meanings[text])

@@ -5,6 +5,7 @@ Both are plain data, so a job neither knows nor cares whether a file or Excel is
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from .cells import Edit, Grid, Position, Rename
@@ -20,6 +21,10 @@ MARK_COLOURS = {"error": "FFC7CE", "warning": "FFEB9C"}
 
 # What stays in A1 of a retired report sheet that cannot be deleted because formulas may point at it.
 RETIRED = "Nothing to report here in the latest run."
+
+# The last rows of a sheet as XML, given the number that each of the reports' formats has where they are going.
+# Writing a long table there at once saves packing, unpacking and renumbering it.
+LongRows = Callable[[Callable[[int], int]], Iterator[bytes]]
 
 
 @dataclass
@@ -44,6 +49,7 @@ class Changes:
     # A rendered .xlsx. Each sheet replaces the own sheet of that name or is added, and refers to no other
     # sheet except by hyperlink. The first is the one to show.
     reports: bytes | None = None
+    long_rows: dict[str, LongRows] = field(default_factory=dict)  # by part of `reports`: those that it still lacks
     retire: list[str] = field(default_factory=list)  # own sheets that are now out of date
     # Those of the reports' sheets that are input for later jobs. They become the analyst's, and replace any sheet
     # of that name, so the job must first rename one that holds the analyst's work.

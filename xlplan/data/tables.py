@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import compress
+from itertools import compress, count, repeat
 from typing import Any
 
 from .cells import Edit, Grid, Position, Value, is_blank
@@ -54,10 +54,18 @@ class Table:
         return len(self.lines)
 
     def __iter__(self) -> Iterator[Row]:
-        return (Row(self, index) for index in range(len(self)))
+        return map(Row, repeat(self), range(len(self)))
 
     def __getitem__(self, column: str) -> list[Any]:
         return self.values[column] if column in self.values else [self.spec[column].default] * len(self)
+
+    def zipped(self, *columns: str) -> Iterator[tuple[Any, ...]]:
+        """Each row's values in these columns. On a long table this is many times quicker than asking each `Row`."""
+        return zip(*(self[column] for column in columns), strict=True)
+
+    def where(self, wanted: Iterable[object]) -> list[Row]:
+        """`wanted` says it of each row."""
+        return [Row(self, index) for index in compress(count(), wanted)]
 
     def as_typed(self, column: str) -> list[Any]:
         """The values in the sheet's own unit."""
@@ -82,14 +90,14 @@ class Table:
         return Edit(self.name, spot.row, spot.column, self.grid.at(spot.row, spot.column), new)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(unsafe_hash=True, slots=True)  # never changed, but a frozen one takes thrice as long to make
 class Row:
     table: Table
     index: int
 
     def __getitem__(self, column: str) -> Any:
         values = self.table.values.get(column)
-        return self.table.spec[column].default if values is None else values[self.index]
+        return self.table.spec.by_name[column].default if values is None else values[self.index]
 
     @property
     def key(self) -> tuple[str, int]:
@@ -165,6 +173,9 @@ class Row:
         place = table.proposed.setdefault(column, table.width + len(table.proposed))
         header = table.edit(Spot(table.name, table.header, place), table.spec[column].title)
         return Fix((header, table.edit(Spot(table.name, self.number - 1, place), new)), certain=certain)
+
+
+Cells = Row | dict[str, Any]  # a row, or just its values by column
 
 
 def fix_cells(rows: Iterable[Row], column: str, new: None | float | str, certain: bool = False) -> Fix:

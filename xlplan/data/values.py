@@ -107,9 +107,10 @@ def decimal_marks(cells: Iterable[Value], column: Column) -> set[str]:
 def convert(table: Table, column: Column, name: str, mark: str, rows: slice = slice(None)) -> list[Finding]:
     """Replace the raw cells of `table.values[name]`. `mark` is the file's decimal mark, if known."""
     cells = table.values[name][rows]
-    if bool in set(map(type, cells)):  # as a key, TRUE would be the same as 1
-        cells = [show(cell) if isinstance(cell, bool) else cell for cell in cells]
-    values = read_cells(column, cells, mark)
+    distinct = dict.fromkeys(cells)
+    if (0 in distinct or 1 in distinct) and bool in set(map(type, cells)):  # as a key, TRUE would be the same as 1
+        distinct = dict.fromkeys(cells := [show(cell) if isinstance(cell, bool) else cell for cell in cells])
+    values = read_cells(column, distinct, mark)
     problems = {cell: outcome for cell, outcome in values.items() if type(outcome) in (Problem, Broken)}
     faulty: dict[Value, list[Row]] = defaultdict(list)
     for index, cell in enumerate(cells if problems else (), rows.start or 0):
@@ -221,7 +222,8 @@ class _Numbers:
         column = self.column
         reading = self.readings.get(cell) if isinstance(cell, str) else None
         if reading:
-            number = self._settle(tidy(cell), reading)
+            plain = reading.comma is None and not reading.currency
+            number = reading.point if plain and reading.point is not None else self._settle(tidy(cell), reading)
             if isinstance(number, Problem):
                 return number
         elif isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell):
@@ -265,12 +267,11 @@ class _Numbers:
 
     def _in_range(self, number: float) -> Any:
         column = self.column
-        said = f"{column.title} is {amount(number)}"
         if abs(number) > LARGEST:
             message = f"{column.title} is {number:g}, which is too large to plan with."
             return Problem("out-of-range", message, 'For "no limit", leave the cell blank.')
         if not column.allows(number):
-            message = f"{said}, but must be {column.range_text}."
+            message = f"{column.title} is {amount(number)}, but must be {column.range_text}."
             if number < 0 and column.allows(-number):
                 return Problem("out-of-range", message, f"If the sign is a slip, type {-number:g}.", -number)
             if column.name == "gap" and column.allows(number / 100):
@@ -281,5 +282,6 @@ class _Numbers:
             return number
         if abs(number - round(number)) > 1e-9:
             whole = math.ceil(number)
-            return Problem("out-of-range", f"{said}, but must be a whole number.", f"Round it to {whole}.", whole)
+            message = f"{column.title} is {amount(number)}, but must be a whole number."
+            return Problem("out-of-range", message, f"Round it to {whole}.", whole)
         return round(number)

@@ -44,6 +44,9 @@ class Request:
     # arrives with its clock restarted and a monitor that reports back to its own.
     executor: Executor | None = None
     extend: Callable[[Any], object] | None = None  # a Python caller's, to add rules to the model
+    # Given if the changes go into a file in this process, so that they may hold `long_rows`. It does what the saving
+    # can do before there is a plan.
+    saving: Callable[[Case], None] | None = None
 
 
 @dataclass

@@ -13,22 +13,21 @@ from pathlib import Path
 
 from ..books import formats, history_folder
 from ..books.csv_folder import CsvFile, new_file, read_folder
-from ..books.ooxml import COMMENT, apply_changes
-from ..books.ooxml.worksheet import MAX_ROWS
+from ..books.ooxml import COMMENT
+from ..books.ooxml.apply import reports_alone
 from ..books.paths import LONGEST, reachable, resolved, too_long_for_excel
 from ..books.read_workbook import read_workbook
 from ..books.retry import patiently
 from ..books.save import check_name, check_replaceable, draft_folder, write_atomically, write_or_rescue
-from ..data.parse import parse
 from ..data.schema import sheet_called
 from ..data.schema.demand import HISTORY, MAPPINGS
 from ..data.sheets import ACTIVITY_LEVELS, FLOWS, PRODUCTION_PLAN, RUNS, freezes
 from ..data.source import Changes, Source
 from ..errors import XlplanError
-from ..reports.values_book import values_book
 from ..result import Result
 from . import Outcome, Request
 from .actions import ACTIONS, Action
+from .base_book import BaseBook
 from .keeping import Keeper
 
 
@@ -84,7 +83,8 @@ class FileBook:
             request.earlier_runs = [grid for grid in earlier.grids if grid.name in earlier.own]
         if action.name == "cluster" and in_place:
             raise XlplanError("The smaller case would replace the detailed one. Save it under another name.")
-        keeper = self._keeper(output)
+        keeper, base = self._keeper(output), BaseBook(self.source, self._data if self._editable else b"")
+        request.saving = base.get_ready
         source = keeper.with_earlier(
             self._with_mapping(output) if action.name == "cluster" else self.source, action.name
         )
@@ -95,7 +95,7 @@ class FileBook:
             self._save_folder(outcome.changes, output, in_place)
             outcome.result.output = str(output)
         elif outcome.changes:
-            self._save_book(outcome, outcome.changes, output, in_place, by_default)
+            self._save_book(base, outcome, outcome.changes, output, in_place, by_default)
         keeper.keep(outcome, self._case_file)
         return outcome.result
 
@@ -137,17 +137,19 @@ class FileBook:
         if output.suffix.lower() != suffix:
             raise XlplanError(f"The result is an {suffix} workbook, so {output.name} must end in {suffix}.")
 
-    def _save_book(self, outcome: Outcome, changes: Changes, output: Path, in_place: bool, by_default: bool) -> None:
+    def _save_book(
+        self, base: BaseBook, outcome: Outcome, changes: Changes, output: Path, in_place: bool, by_default: bool
+    ) -> None:
         notes = outcome.result.notes
         if in_place and _bytes_now(self.path) != self._data:
             output = _free_path(output, "result")
             notes.append(f"{self.path.name} changed during the run, so it was left alone.")
         try:
-            data = changes.new_book or apply_changes(self._base(outcome), changes)
+            data = changes.new_book or self._changed(base, outcome, changes)
         except XlplanError as error:
             if not changes.reports or changes.alter_inputs:
                 raise
-            data, output = changes.reports, _free_path(output.with_suffix(".xlsx"), "reports")
+            data, output = reports_alone(changes), _free_path(output.with_suffix(".xlsx"), "reports")
             notes.append(f"{error} The reports were saved on their own instead.")
         if by_default and output.is_file() and not _untouched(output):
             # The analyst has worked in the last result. It is theirs now.
@@ -167,18 +169,16 @@ class FileBook:
         if too_long_for_excel(saved):
             notes.append(f"Excel opens no path of over {LONGEST} characters. Move {saved.name} to a shorter one.")
 
-    def _base(self, outcome: Outcome) -> bytes:
-        if self._editable:
-            return self._data
-        too_long = [grid.name for grid in self.source.grids if len(grid.rows) > MAX_ROWS]
-        if too_long == [HISTORY]:  # which no plan needs
-            outcome.result.notes.append(f"{HISTORY} has more rows than a sheet holds, so the copy is without it.")
-        elif too_long:
-            raise XlplanError("An input table has more rows than a sheet holds.")
-        if self._data:
-            outcome.result.notes.append(f"The copy holds the values of {self.path.name}, without formulas or formats.")
-        fitting = replace(self.source, grids=[grid for grid in self.source.grids if grid.name not in too_long])
-        return values_book(fitting, outcome.case or parse(self.source))
+    def _changed(self, base: BaseBook, outcome: Outcome, changes: Changes) -> bytes:
+        notes = outcome.result.notes
+        if not self._editable:
+            if base.too_long == [HISTORY]:  # which no plan needs
+                notes.append(f"{HISTORY} has more rows than a sheet holds, so the copy is without it.")
+            elif base.too_long:
+                raise XlplanError("An input table has more rows than a sheet holds.")
+            if self._data:
+                notes.append(f"The copy holds the values of {self.path.name}, without formulas or formats.")
+        return base.changed(outcome.case, changes)
 
     def _save_folder(self, changes: Changes, output: Path, in_place: bool) -> None:
         new_names = {rename.old: rename.new for rename in changes.renames}

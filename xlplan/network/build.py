@@ -6,17 +6,18 @@ It also copes with a case that has errors, so that the checks can look at the wh
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 from itertools import compress, count, repeat
 from typing import Any
 
+from ..bulk import records
 from ..data.distances import Distances
 from ..data.schema import RESOURCES, STORAGE_TYPES
-from ..data.tables import Case, Row, Table
+from ..data.tables import Case, Cells, Row, Table
 from ..magnitudes import quantity_unit
 from . import network as net
-from .cargo import Cargoes, Carried, lane_of
+from .cargo import Cargoes, Carried, lanes_of
 from .measures import read_limits
 from .network import NO_LIMIT
 from .prohibitive import prohibitive_prices
@@ -78,12 +79,12 @@ def curves_of(table: Table) -> dict[str, tuple[net.Step, ...]]:
     return dict(curves)
 
 
-def charges_of(row: Row, distance: float | None) -> list[float]:
+def charges_of(row: Cells, distance: float | None) -> list[float]:
     """By the pallet, the tonne and the truck. The checks refuse a rate for each kilometre without a distance."""
     return [(row[flat] or 0) + (row[rate] or 0) * (distance or 0) for flat, rate in KM_RATES.items()]
 
 
-def tariff_of(row: Row, curves: dict[str, tuple[net.Step, ...]], distance: float | None = None) -> net.Tariff:
+def tariff_of(row: Cells, curves: dict[str, tuple[net.Step, ...]], distance: float | None = None) -> net.Tariff:
     unit, ton, truck = charges_of(row, distance)
     return net.Tariff(
         unit,
@@ -204,19 +205,21 @@ class Builder:
                 rank.setdefault((owner, name, number), []).append(index)
         return ranks[0] | ranks[1] | ranks[2] | ranks[3]
 
-    def _by_period(self, table: Table, owner: Callable[[Row], Hashable]) -> Iterator[tuple[int, Row]]:
+    def _by_period(self, table: Table, owners: Iterable[Hashable]) -> Iterator[tuple[int, Row]]:
         """The row in force in each period, for tables without products."""
         rows: dict[Hashable, dict[str | None, Row]] = defaultdict(dict)
-        for row in table:
-            rows[owner(row)].setdefault(row["period"], row)
+        for owner, period, row in zip(owners, table["period"], table, strict=True):
+            rows[owner].setdefault(period, row)
+        periods = list(enumerate(self.periods))
         for dated in rows.values():
-            for number, label in enumerate(self.periods):
+            for number, label in periods:
                 if row_in_force := dated.get(label) or dated.get(None):
                     yield number, row_in_force
 
     def _levels(self) -> dict[str, list[list[net.Level]]]:
         offers: dict[str, list[list[net.Level]]] = defaultdict(lambda: [[] for _ in self.periods])
-        for number, row in self._by_period(self.case["Levels"], lambda row: (row["platform"], row["level"].casefold())):
+        table = self.case["Levels"]
+        for number, row in self._by_period(table, ((row["platform"], row["level"].casefold()) for row in table)):
             positions = [row[f"{kind}_capacity"] for kind in STORAGE_TYPES]
             level = net.Level(
                 row["level"],
@@ -233,40 +236,46 @@ class Builder:
 
     def arc_rows(self) -> Iterator[tuple[int, Row]]:
         """Those in force in each period."""
-        return self._by_period(self.case["Arcs"], lambda row: (lane_of(row), row["product"]))
+        table = self.case["Arcs"]
+        return self._by_period(table, zip(lanes_of(table), table["product"], strict=True))
 
     def departures(self, timetabled: bool = True) -> Iterator[net.Departure]:
         """Unless `timetabled`, also those off their cycle and those that arrive after the last period."""
         distances = Distances(self.case)
         curves = curves_of(self.case["Cost Curves"])
-        arcs: dict[tuple[Row, Carried], net.Arc] = {}
+        table = self.case["Arcs"]
+        blank, cycles = {column.name: column.default for column in table.spec.columns}, table["cycle"]
+        given = list(table.zipped(*table.values))
+        arcs: dict[tuple[int, Carried], net.Arc] = {}
         for number, row, carried in Cargoes(self.case, self.products).of(self.arc_rows()):
-            if (row, carried) not in arcs:
-                distance = distances.of(row)
-                arcs[row, carried] = net.Arc(
-                    row["from"],
-                    row["to"],
-                    row["mode"] or "",
-                    tariff_of(row, curves, distance),
-                    row["lead_time"],
-                    row["min_quantity"] or 0,
-                    limit(row["max_quantity"]),
-                    row["must_ship"],
+            if (arc := arcs.get((row.index, carried))) is None:
+                cells = blank.copy()  # far quicker to ask than the row
+                cells.update(zip(table.values, given[row.index], strict=True))
+                distance = distances.of(cells)
+                arc = arcs[row.index, carried] = net.Arc(
+                    cells["from"],
+                    cells["to"],
+                    cells["mode"] or "",
+                    tariff_of(cells, curves, distance),
+                    cells["lead_time"],
+                    cells["min_quantity"] or 0,
+                    limit(cells["max_quantity"]),
+                    cells["must_ship"],
                     row.key,
                     distance,
-                    row["co2_per_tonne_km"],
-                    row["product"] or "",
+                    cells["co2_per_tonne_km"],
+                    cells["product"] or "",
                     carried,
                 )
-            arc = arcs[row, carried]
-            runs = number % row["cycle"] == 0 and number + arc.lead_time < len(self.periods)
+            runs = number % cycles[row.index] == 0 and number + arc.lead_time < len(self.periods)
             if (runs or not timetabled) and arc.origin in self.platforms and arc.origin != arc.destination:
                 yield net.Departure(arc, number)
 
     def _runs(self) -> Iterator[net.Run]:
         table = self.case["Production"]
         products: dict[tuple[int, int], list[str]] = defaultdict(list)
-        lines = {(*line_key(row), period): _line(row) for period, row in self._by_period(self.case["Lines"], line_key)}
+        in_force = self._by_period(self.case["Lines"], map(line_key, self.case["Lines"]))
+        lines = {(*line_key(row), period): _line(row) for period, row in in_force}
         for (_, product, period), indexes in self.winners(table, map(line_key, table)).items():
             for index in indexes:
                 products[index, period].append(product)
@@ -290,7 +299,7 @@ class Builder:
             periods = map(self.numbers.get, table["period"])
             sources = zip(repeat(table.spec.name), count())
             columns = table["customer"], table["product"], periods, table["palletization"], kinds, quantities, sources
-            yield from map(net.Order._make, compress(zip(*columns, strict=False), quantities))
+            yield from records(net.Order, compress(zip(*columns, strict=False), quantities))
             return
         owners = zip(table["customer"], table["palletization"], kinds, strict=True)
         winners: dict[tuple[Any, str, int], list[int]] = self.winners(table, owners)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ..data.groups import Groups
-from ..data.tables import Case, Row
+from ..data.tables import Case, Row, Table
 
 Cells = tuple[str | None, ...]  # the product cells of one lane's rows in one period
 Carried = frozenset[str] | None  # None: every product
@@ -48,8 +48,9 @@ class Cargoes:
     def lanes(self, rows: Iterable[tuple[int, Row]]) -> Iterator[tuple[int, dict[str | None, Row]]]:
         """The rows in force, gathered by ends, mode and period, under their product cells."""
         lanes: dict[tuple[tuple[str, str, str], int], dict[str | None, Row]] = defaultdict(dict)
+        lane_of = lanes_of(self._case["Arcs"])
         for period, row in rows:
-            lanes[lane_of(row), period][row["product"]] = row
+            lanes[lane_of[row.index], period][row["product"]] = row
         return ((period, own) for (_, period), own in lanes.items())
 
     def of(self, rows: Iterable[tuple[int, Row]]) -> Iterator[tuple[int, Row, Carried]]:
@@ -62,5 +63,6 @@ class Cargoes:
             yield from ((period, row, carried[cell]) for cell, row in own.items() if cell in carried)
 
 
-def lane_of(row: Row) -> tuple[str, str, str]:
-    return row["from"], row["to"], (row["mode"] or "").casefold()
+def lanes_of(arcs: Table) -> list[tuple[str, str, str]]:
+    """Each row's ends and mode."""
+    return [(start, end, (mode or "").casefold()) for start, end, mode in arcs.zipped("from", "to", "mode")]

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from ..bulk import records
 from ..magnitudes import slack
 from .added import AddedRules
 from .past import Past
@@ -325,6 +326,14 @@ class Network:
     # The rows that a group's row made share its cells. For each but the first, the source of that first one.
     shared_rows: dict[Hashable, Hashable] = field(default_factory=dict)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Named tuples are slow to pickle, so the long lists go to the solver's process by column."""
+        return vars(self) | {name: list(zip(*getattr(self, name), strict=True)) for name in _LONG_LISTS}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        long = {name: list(records(kind, zip(*state[name], strict=True))) for name, kind in _LONG_LISTS.items()}
+        vars(self).update(state | long)
+
     def slack(self, size: float) -> float:
         return slack(size, self.unit, self.smallest)
 
@@ -393,3 +402,4 @@ class Network:
 
 
 _NO_ENDS = StockEnds()
+_LONG_LISTS = {"orders": Order, "departures": Departure}

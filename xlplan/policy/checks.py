@@ -114,7 +114,7 @@ def _fractions_picked(case: Case) -> Iterator[Finding]:
 
 
 def _policy_sheet(case: Case, network: Network) -> Iterator[Finding]:
-    lanes = {lane_in(row) for row in case["Arcs"]}
+    lanes = {lane_in(row) for row in case["Arcs"]} if len(case[POLICY]) else set()
     cycles = {lane_in(row): row["value"] for row in case[POLICY] if row["decision"] == CYCLE}
     for row in case[POLICY]:
         decision, value = row["decision"], row["value"]

@@ -19,6 +19,8 @@ import threading
 from pathlib import Path
 from typing import Any
 
+from ..bulk import in_bulk
+
 if sys.platform == "win32":
     from . import child_windows as system
 else:
@@ -56,7 +58,8 @@ class Child:
             self._news.put(None)
 
     def send(self, task: object) -> None:
-        self._post(pickle.dumps(task))
+        with in_bulk():
+            self._post(pickle.dumps(task))
 
     def interrupt(self) -> None:
         """As Ctrl-C would, for any program that the child has started. The child itself carries on."""
@@ -120,7 +123,9 @@ class Parent:
             system.end_own_family()
 
     def next_task(self) -> Any:
-        return pickle.loads(self._tasks.get())  # here, since unpickling imports, and the listener must stay free
+        message = self._tasks.get()
+        with in_bulk():
+            return pickle.loads(message)  # here, since unpickling imports, and the listener must stay free
 
     def tell(self, **news: Any) -> None:
         message = pickle.dumps(news)

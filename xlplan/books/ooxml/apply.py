@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from itertools import chain
+
 from ...data.source import Changes
 from ...errors import XlplanError
+from .archive import compress
 from .draft import Draft
 from .edits import apply_edits
 from .marks import apply_marks
@@ -13,11 +17,12 @@ from .renames import apply_rename
 from .reports import splice_reports
 from .retire import retire_sheets
 from .view import show
+from .worksheet import Outline, split
 
 
-def apply_changes(book: bytes, changes: Changes) -> bytes:
-    """The changed workbook. Every part that need not change keeps its bytes."""
-    draft = Draft(book)
+def apply_changes(book: bytes, changes: Changes, outlines: Mapping[str, Outline] | None = None) -> bytes:
+    """The changed workbook. Every part that need not change keeps its bytes. `outlines` are those known already."""
+    draft = Draft(book, outlines)
     if draft.xml(draft.workbook).tag != f"{{{MAIN}}}workbook":
         raise XlplanError(
             "xlplan cannot write into a Strict Open XML workbook. "
@@ -28,6 +33,18 @@ def apply_changes(book: bytes, changes: Changes) -> bytes:
         return draft.to_bytes()
     except (ValueError, LookupError, OverflowError) as error:  # a number, address or index makes no sense
         raise damaged(str(error)) from error
+
+
+def reports_alone(changes: Changes) -> bytes:
+    """As a workbook of their own."""
+    assert changes.reports
+    if not changes.long_rows:
+        return changes.reports
+    draft = Draft(changes.reports)
+    for part, rows in changes.long_rows.items():
+        before, first, after = split(draft.read(part), part)
+        draft.write(part, compress(part, chain([before, first], rows(int), [after])))
+    return draft.to_bytes()
 
 
 def _apply(draft: Draft, changes: Changes) -> None:
@@ -41,7 +58,7 @@ def _apply(draft: Draft, changes: Changes) -> None:
     written: list[str] = []
     if changes.reports is not None:
         reports = Draft(changes.reports)
-        splice_reports(draft, reports, changes.inputs)
+        splice_reports(draft, reports, changes.inputs, changes.long_rows)
         written = [sheet.name for sheet in reports.sheets]
     retired = retire_sheets(draft, set(map(str.lower, changes.retire)) - set(map(str.lower, written)))
     if written or retired:

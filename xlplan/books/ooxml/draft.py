@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import posixpath
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from urllib.parse import quote, unquote
 
@@ -19,9 +19,9 @@ _NO_RELATIONSHIPS = b'<Relationships xmlns="http://schemas.openxmlformats.org/pa
 
 
 class Draft(Package):
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, outlines: Mapping[str, Outline] | None = None) -> None:
         self._written: dict[str, bytes | Member] = {}
-        self._outlines: dict[str, Outline] = {}
+        self._outlines = dict(outlines or {})  # by part, in lower case
         super().__init__(data)
         types = self.xml(_TYPES)
         self._defaults = {

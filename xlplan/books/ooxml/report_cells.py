@@ -7,8 +7,10 @@ a tree. Text is written inline, so the analyst's shared strings never change and
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from functools import cache
 
+from ...data.source import LongRows
 from .package import Package
 from .styles import StyleMap
 
@@ -34,6 +36,9 @@ class CellConverter:
         pieces = _STRING.split(self._restyle(rows))
         pieces[1::2] = [b' t="inlineStr"><is>%b</is>' % self._strings[int(index)] for index in pieces[1::2]]
         return b"".join(pieces)
+
+    def written(self, rows: LongRows) -> Iterator[bytes]:
+        return map(self.convert, rows(int)) if self._date_shift else rows(self._style)
 
     def _restyle(self, rows: bytes) -> bytes:
         """A long table has few formats, so one plain replacement for each beats a pattern's match for each cell."""

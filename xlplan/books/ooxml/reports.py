@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Iterator
 from functools import partial
 from itertools import chain
 
-from ...data.source import OWNER
+from ...data.source import OWNER, LongRows
 from ...errors import XlplanError
 from .archive import compress
 from .draft import Draft
@@ -27,10 +28,10 @@ from .workbook import (
     is_housekeeping,
     sheet_elements,
 )
-from .worksheet import Worksheet, split_blocks
+from .worksheet import Worksheet, may_have_formulas, split_blocks
 
 
-def splice_reports(draft: Draft, reports: Draft, inputs: frozenset[str]) -> None:
+def splice_reports(draft: Draft, reports: Draft, inputs: frozenset[str], long_rows: dict[str, LongRows]) -> None:
     replaced = _replaced(draft, reports, inputs)
     refuse_additions(draft, replaced)
     old_tables = tables_of(draft, *replaced)
@@ -40,6 +41,13 @@ def splice_reports(draft: Draft, reports: Draft, inputs: frozenset[str]) -> None
     tables = _name_tables(draft, reports, old_tables)
 
     has_formulas = False
+
+    def watched(blocks: Iterator[bytes]) -> Iterator[bytes]:
+        nonlocal has_formulas
+        for block in blocks:
+            has_formulas = has_formulas or may_have_formulas(block)
+            yield block
+
     with editing_styles(draft) as book_styles:
         styles = StyleMap(reports, book_styles)
         cells = CellConverter(reports, styles, draft.date1904)
@@ -55,7 +63,8 @@ def splice_reports(draft: Draft, reports: Draft, inputs: frozenset[str]) -> None
             keep_code_name(draft, target, worksheet)
             before, after = worksheet.around_rows()
             blocks = (cells.convert(rows) for _, rows, _ in split_blocks(reports.stream(source.part), source.part))
-            draft.write(target.part, compress(target.part, chain([before], blocks, [after])))
+            more = watched(cells.written(long_rows[source.part])) if source.part in long_rows else ()
+            draft.write(target.part, compress(target.part, chain([before], blocks, more, [after])))
             parts.copy_related(source.part, target.part)
         theme = reports.related_one(reports.workbook, "theme")
         if theme and not draft.related_one(draft.workbook, "theme"):  # fonts and charts take colours from it

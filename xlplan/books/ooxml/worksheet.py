@@ -79,8 +79,12 @@ class Outline(NamedTuple):
 def outline(blocks: Iterator[bytes], part: str) -> Outline:
     found = Outline(b"", b"", False)
     for before, rows, after in split_blocks(blocks, part):
-        found = Outline(found.before + before, after, found.may_have_formulas or b"f>" in rows)
+        found = Outline(found.before + before, after, found.may_have_formulas or may_have_formulas(rows))
     return found
+
+
+def may_have_formulas(rows: bytes) -> bool:
+    return b"f>" in rows
 
 
 class Worksheet:

@@ -6,9 +6,10 @@ import datetime as dt
 import io
 import json
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -149,36 +150,49 @@ def input_grids_of(source: Source) -> list[Grid]:
     ]
 
 
+def packed_inputs(source: Source) -> bytes:
+    """The start of a run's file, which can be made before the run has a result."""
+    grids = input_grids_of(source)
+    inputs = {
+        "name": source.name,
+        "own": [grid.name for grid in grids if grid.name in source.own],
+        "grids": [{name: getattr(grid, name) for name in _OF_A_GRID} for grid in grids],
+    }
+    return _with_parts(b"", {"inputs": inputs})
+
+
 @in_bulk()
 def packed(
-    source: Source,
+    inputs: bytes,
     facts: Mapping[str, Any],
     decisions: Mapping[str, Mapping[Key, Any]],
     plan: NamedPlan | None,
     prices: Mapping[Key, float],
 ) -> bytes:
-    grids = input_grids_of(source)
     parts: dict[str, Any] = {
         "run": {**facts, "format": FORMAT, "has_plan": plan is not None},
-        "inputs": {
-            "name": source.name,
-            "own": [grid.name for grid in grids if grid.name in source.own],
-            "grids": [{name: getattr(grid, name) for name in _OF_A_GRID} for grid in grids],
-        },
         "decisions": {kind: _rows((*key, value) for key, value in rows.items()) for kind, rows in decisions.items()},
     }
     if plan:
         parts["plan"] = {name: rows if name == "periods" else _rows(rows) for name, rows in vars(plan).items()}
         parts["prices"] = _rows((*key, price) for key, price in prices.items())
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=4) as archive:
+    return _with_parts(inputs, parts)
+
+
+def _with_parts(start: bytes, parts: Mapping[str, Any]) -> bytes:
+    file = io.BytesIO(start)
+    with zipfile.ZipFile(file, "a", zipfile.ZIP_DEFLATED, compresslevel=4) as archive:
         for name, part in parts.items():
-            archive.writestr(f"{name}.json", json.dumps(part, default=_tagged, separators=(",", ":")))
+            text = json.dumps(part, default=_tagged, separators=(",", ":"), check_circular=False)
+            archive.writestr(f"{name}.json", text)
     return file.getvalue()
 
 
-def _rows(rows: Any) -> list[Any]:
+def _rows(rows: Iterable[Any]) -> list[Any]:
     """JSON would take a customer that has a platform's name for plain text."""
+    rows = list(rows)
+    if Namesake not in set(map(type, chain.from_iterable(rows))):
+        return rows
     return [
         [{"$customer": cell} if type(cell) is Namesake else cell for cell in row] if Namesake in map(type, row) else row
         for row in rows

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from ...bulk import records
 from ...network.capacities import Key
 from ...network.network import ARC, LIMIT, RUN, Network, OrderType
 from ...network.plan import Plan
@@ -62,9 +62,12 @@ class NamedPlan:
     def of(cls, network: Network, plan: Plan) -> NamedPlan:
         label, departures = network.periods, _departures(network)
         batches = {key: name for name, key in _batches(network).items()}
+        flows = (
+            departures[at] + (product, pal, pallets) for (at, product, pal), pallets in plan.flows.items() if pallets
+        )
         return cls(
             list(label),
-            [NamedFlow(*departures[at], *what, pallets) for (at, *what), pallets in plan.flows.items() if pallets],  # type: ignore[call-arg]
+            list(records(NamedFlow, flows)),
             [NamedBatch(*batches[key], pallets) for key, pallets in plan.made.items() if pallets],  # type: ignore[call-arg]
             [NamedLevel(platform, label[t], level) for (platform, t), level in plan.levels.items()],
             [(place, product, label[t], kind, held) for (place, product, t, kind), held in plan.stored.items() if held],
@@ -149,9 +152,9 @@ def _batches(network: Network) -> dict[Key, tuple[int, str]]:
 
 
 def _told_apart(names: Iterable[Key]) -> list[Key]:
-    seen: Counter[Key] = Counter()
+    seen: dict[Key, int] = {}
     distinct = []
     for name in names:
-        distinct.append((*name, seen[name]))
-        seen[name] += 1
+        twin = seen[name] = seen.get(name, -1) + 1
+        distinct.append((*name, twin))
     return distinct

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime as dt
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from ...data.source import Source
@@ -14,7 +15,8 @@ from ...progress import Progress
 from ...reports.moves import Decisions, decisions_of
 from ...result import Result
 from ...version import __version__
-from .history import packed
+from .ahead import Once
+from .history import packed, packed_inputs
 from .named_plan import NamedPlan, named_prices
 
 _MOST_STEPS = 200
@@ -28,6 +30,9 @@ class Recording:
     _plan: NamedPlan | None = None
     _prices: dict[Key, float] = field(default_factory=dict)
     _decisions: Decisions = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.inputs = Once(partial(packed_inputs, self.source))
 
     def hear(self, progress: Progress) -> None:
         """A step is a new phase or a better plan. A long search keeps its start and its end."""
@@ -54,4 +59,4 @@ class Recording:
             "result": {name: value for name, value in result.to_dict().items() if name != "output"},
             "log": [*map(str, self._steps), str(result), *result.notes],
         }
-        return packed(self.source, self.facts | facts | more, self.decisions(result), self._plan, self._prices)
+        return packed(self.inputs(), self.facts | facts | more, self.decisions(result), self._plan, self._prices)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 from ...bulk import in_bulk
 from ...data.cells import show
@@ -19,15 +19,34 @@ from .history import StoredRun, earlier_runs, input_grids_of, same_kind
 from .recording import Recording
 
 
-def changes_sheet(source: Source, case: Case, result: Result, recording: Recording) -> Table | None:
-    """Against the last run whose cost means the same, if there is one."""
+class Since(NamedTuple):
+    """An earlier run, and what was edited after it."""
+
+    run: StoredRun
+    inputs: list[Difference]
+    settings: list[Difference]
+
+
+def since_last_run(source: Source, case: Case) -> Since | None:
+    """The last whose cost means the same, if there is one."""
+    alike = (run for run in earlier_runs(source) if run.total_cost is not None and same_kind(run.job, case.asked))
+    if (old := next(alike, None)) is None:
+        return None
+    return Since(old, _inputs(old, source, case), list(_settings(old, case.settings, case.scenario, case)))
+
+
+def changes_sheet(
+    source: Source,
+    case: Case,
+    result: Result,
+    recording: Recording,
+    earlier: Callable[[Source, Case], Since | None] = since_last_run,
+) -> Table | None:
     try:
-        alike = (run for run in earlier_runs(source) if run.total_cost is not None and same_kind(run.job, case.asked))
-        if (old := next(alike, None)) is None:
+        if (since := earlier(source, case)) is None:
             return None
-        settings = list(_settings(old, case.settings, case.scenario, case))
-        now = Side("This run", result, recording.decisions(result))
-        changes = _changes(old, now, _inputs(old, source, case), settings, case)
+        old, now = since.run, Side("This run", result, recording.decisions(result))
+        changes = _changes(old, now, since.inputs, since.settings, case)
         return changes.table(f"Changes since run {old.number}, of {old.time:%Y-%m-%d %H:%M}", linked=True)
     except Exception:  # whatever is wrong with a kept run, it must not cost the plan
         result.notes.append("There is no Changes sheet, because the last run in the history cannot be read.")

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -28,10 +28,11 @@ from ...reports.tabs import arranged
 from ...result import Result
 from ...scenarios.cases import scenario_case
 from .. import Outcome, Request
+from .ahead import Chores, Once
 from .frozen import Freezer
 from .marks import marked
 from .recording import Recording
-from .run_changes import changes_sheet
+from .run_changes import changes_sheet, since_last_run
 from .validation import check_case
 
 _LEAST_SOLVING = 0.3  # seconds
@@ -62,6 +63,7 @@ class Solving:
         self.gap: float = case.setting("gap")
         self.time_limit: float | None = case.setting("time_limit")
         self.stopped = False
+        self._fingerprint, self._since = Once(fingerprint), Once(since_last_run)
 
     def prepare(self) -> None:
         runner.warm_up()
@@ -94,28 +96,34 @@ class Solving:
 
     def run(self, task: Solvable) -> Attempt:
         def show(attempt: Attempt) -> None:
+            chores.begin()  # only now, when the task is on its way
             self.show(attempt.phase, attempt.cost, attempt.bound)
 
-        attempt, self.stopped = runner.run(task, show, self.request.monitor.stop_asked)
+        with Chores(self._chores() if self.request.writes else ()) as chores:
+            attempt, self.stopped = runner.run(task, show, self.request.monitor.stop_asked)
         if attempt.failure and not attempt.plans:
             failure = RunFailed(attempt.failure)
             failure.record = self._record(Result("no_plan", seconds=self.elapsed(), notes=[attempt.failure]))
             raise failure
         return attempt
 
+    def _chores(self) -> Iterator[Callable[[], object]]:
+        """What the reports and the history need, whatever the plan."""
+        yield partial(self._fingerprint, self.case)
+        yield self.recording.inputs
+        yield partial(self._since, self.source, self.case)
+        if self.request.saving:
+            yield partial(self.request.saving, self.case)
+
     def without_plan(self, status: str, reasons: Sequence[Finding] = (), **facts: Any) -> Outcome:
         result = Result(status, findings=[*reasons, *self.findings], seconds=self.elapsed(), **facts)
         marks = marked(self.source, result, self.case) if self.request.mark else None
         return Outcome(result, marks, self.case, self._record(result))
 
-    @cached_property
-    def _fingerprint(self) -> str:
-        return fingerprint(self.case)
-
     def _record(self, result: Result) -> bytes:
         if not self.request.writes:
             return b""
-        inputs = None if result.status == "invalid" else self._fingerprint
+        inputs = None if result.status == "invalid" else self._fingerprint(self.case)
         return self.recording.record(result, settings=self.case.settings, fingerprint=inputs, stopped=self.stopped)
 
     def none_found(self, breach: str = "") -> Finding:
@@ -135,11 +143,12 @@ class Solving:
         source = self.source
         earlier = [grid for grid in source.grids if grid.name in source.own and grid.name.startswith(RUNS)]
         result.inputs_read = inputs_read(self.case, self.findings)
+        inputs = self._fingerprint(self.case)
         logs = [
             inputs_read_sheet(result.inputs_read, self.case),
-            runs(self.case, result, [*earlier, *self.request.earlier_runs], self.request.scenario, self._fingerprint),
+            runs(self.case, result, [*earlier, *self.request.earlier_runs], self.request.scenario, inputs),
         ]
-        if changes := changes_sheet(source, self.case, result, self.recording):
+        if changes := changes_sheet(source, self.case, result, self.recording, self._since):
             logs.insert(0, changes)
         if any(found.severity == "warning" for found in result.findings):
             logs.insert(0, findings_sheet(result.findings, source.sheet_names))
@@ -155,9 +164,9 @@ class Solving:
         reports = arranged(every, self.case.setting("reports") == "brief", self.source.own, self.job)
         stale = self.source.own - {report.name for report in reports} - set(keep)
         retire = sorted(name for name in stale if not is_policy(name))
-        return Outcome(
-            result, Changes(marks={}, reports=render(reports), retire=retire), self.case, self._record(result)
-        )
+        changes = Changes(marks={}, retire=retire)
+        changes.reports = render(reports, changes.long_rows if self.request.saving else None)
+        return Outcome(result, changes, self.case, self._record(result))
 
 
 def given_options(request: Request, job: str) -> dict[str, Any]:

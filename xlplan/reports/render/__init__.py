@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ...bulk import in_bulk
 from ...data.cells import reference
-from ...data.source import OWNER
+from ...data.source import OWNER, LongRows
 from ..sheet import Map, Report, Summary, Table, Trends
 from ..tabs import is_answer
 from .charts import draw_summary
@@ -17,7 +17,8 @@ from .trends import draw_trends
 
 
 @in_bulk()
-def render(reports: Sequence[Report]) -> bytes:
+def render(reports: Sequence[Report], long_rows: dict[str, LongRows] | None = None) -> bytes:
+    """If `long_rows` is given, the rows of long tables are left out and put there."""
     canvas = Canvas()
     for report in reports:
         sheet = canvas.add_sheet(report.name)
@@ -35,4 +36,4 @@ def render(reports: Sequence[Report]) -> bytes:
             draw_trends(canvas, sheet, report)
         else:
             draw_table(canvas, sheet, report)
-    return canvas.close()
+    return canvas.close(long_rows)

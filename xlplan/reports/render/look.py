@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import io
 import unicodedata
+from itertools import chain
 from statistics import median
 from typing import Any
 
@@ -12,6 +13,7 @@ import xlsxwriter
 
 from ...books.ooxml.archive import Archive, Member, compress, pack
 from ...data.cells import reference
+from ...data.source import LongRows
 from ..sheet import Cell, Link
 from .backdrops import backdrop_parts
 from .chart_defaults import with_defaults_stated
@@ -24,6 +26,7 @@ TITLE = {"bold": True, "font_size": 15, "font_color": NAVY}
 NOTE = {"font_color": GREY}
 LINK = {"font_color": "#1155CC", "underline": 1}
 _A4 = 9
+_LONG = 500  # rows
 
 
 class Canvas:
@@ -66,7 +69,7 @@ class Canvas:
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         return sheet
 
-    def close(self) -> bytes:
+    def close(self, long_rows: dict[str, LongRows] | None = None) -> bytes:
         # With no tab selected, a workbook opens on its first sheet, and on the Summary once it has one.
         self.book.worksheet_meta.activesheet = -1
         self.book.close()
@@ -80,7 +83,12 @@ class Canvas:
             if part in backed:
                 return compress(part, [backed[part]])
             if part in bodies:
-                return compress(part, bodies.pop(part).sheet(made.read(part), part))
+                body = bodies.pop(part)
+                before, after = body.surroundings(made.read(part), part)
+                if long_rows is not None and len(body.looks) >= _LONG:
+                    long_rows[part] = body.blocks
+                    return compress(part, [before, after])
+                return compress(part, chain([before], body.blocks(), [after]))
             if part.startswith("xl/charts/chart"):
                 return compress(part, [with_defaults_stated(made.read(part))])
             return made.copy(part)
@@ -113,9 +121,9 @@ def text_width(text: str) -> float:
 
 def number_format(style: str, numbers: list[float]) -> str:
     """Decimals only where they show something."""
-    largest = max(map(abs, numbers), default=0)
-    whole = all(abs(number - round(number)) < 1e-6 for number in numbers)
     if style in ("money", "quantity", "rate"):
+        largest = max(map(abs, numbers), default=0)
+        whole = all(abs(number - round(number)) < 1e-6 for number in numbers)
         digits = "#,##0.0" if style == "quantity" and largest >= 10 else "#,##0.00"
         if style != "rate" and (
             whole or (largest >= 10_000 if style == "money" else median(filter(None, numbers)) >= 100)

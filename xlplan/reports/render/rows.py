@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from operator import getitem
 from typing import Any, NamedTuple
@@ -33,11 +33,15 @@ class CellWriter(dict[Any, str]):
         read: Callable[[Any], Any] | None = None,  # gives the value to write instead
         day_style: int = 0,  # for dates, if `style` does not suit them
     ) -> None:
+        self._column, self._styles, self._blanks, self._read = column, (style, day_style or style), blanks, read
+
+    def begin(self, renumbered: Callable[[int], int]) -> None:
+        self.clear()
         self._start, self._day_start = (
-            f'<c r="{column_letters(column)}{_ROW}"' + (f' s="{index}"' if index else "")
-            for index in (style, day_style or style)
+            f'<c r="{column_letters(self._column)}{_ROW}"' + (f' s="{renumbered(index)}"' if index else "")
+            for index in self._styles
         )
-        self._blank, self._read = f"{self._start}/>" if blanks else "", read
+        self._blank = f"{self._start}/>" if self._blanks else ""
 
     def __missing__(self, key: Any) -> str:
         value = self._read(key) if self._read else key
@@ -88,21 +92,26 @@ class Body(NamedTuple):
     """All the rows of a sheet from `first` on."""
 
     first: int
-    rows: Iterable[Sequence[Any]]
+    rows: Sequence[Sequence[Any]]
     looks: Sequence[RowLook]  # by row
     left: int = 0  # the first writer's column
 
-    def sheet(self, xml: bytes, part: str) -> Iterator[bytes]:
-        """The sheet that XlsxWriter made, with these rows in place of its own, block by block."""
+    def surroundings(self, xml: bytes, part: str) -> tuple[bytes, bytes]:
+        """What comes before and after these rows, in the sheet that XlsxWriter made."""
         before, rows, after = split(xml, part)
         later = (row.start() for row in re.finditer(rb'<row r="(\d+)"', rows) if int(row[1]) > self.first)
         columns = self.left + max(len(writers) for writers, _ in self.looks)
         extent = f'<dimension ref="A1:{address(self.first + len(self.looks) - 1, max(columns, 1) - 1)}"/>'
-        yield re.sub(rb"<dimension [^>]*>", extent.encode(), before) + rows[: next(later, None)]
+        return re.sub(rb"<dimension [^>]*>", extent.encode(), before) + rows[: next(later, None)], after
+
+    def blocks(self, renumbered: Callable[[int], int] = int) -> Iterator[bytes]:
+        """`renumbered` gives the number to write for each format."""
+        for writers in {id(writers): writers for writers, _ in self.looks}.values():
+            for writer in writers:
+                writer.begin(renumbered)
         lines = self._lines()
         while block := "".join(islice(lines, _ROWS_IN_A_BLOCK)):
             yield block.encode()
-        yield after
 
     def _lines(self) -> Iterator[str]:
         for number, (row, (writers, height)) in enumerate(zip(self.rows, self.looks, strict=True), self.first + 1):

@@ -60,7 +60,7 @@ def draw_table(canvas: Canvas, sheet: Any, table: Table) -> None:
                 writers = list(looks[at].writers)
                 writers[column] = CellWriter(column, canvas.style(**_properties(table, line, formats)[column] | LINK))
                 looks[at] = RowLook(writers, looks[at].height)
-    canvas.fill(sheet, Body(top + 1, (line.cells for line in table.lines), looks))
+    canvas.fill(sheet, Body(top + 1, [line.cells for line in table.lines], looks))
     last, right = top + len(table.lines), len(table.fields) - 1
     if table.filters and table.lines:
         sheet.autofilter(top, 0, last - (table.lines[-1].look == "total"), right)
