@@ -34,6 +34,5 @@ class BaseBook:
     def get_ready(self, case: Case) -> None:
         """Does what can be done before the changes are known."""
         package = Package(self._book(case))
-        theirs = (sheet for sheet in package.sheets if sheet.is_worksheet and sheet.name not in self._source.own)
-        for part in (sheet.part for sheet in theirs):
+        for part in (sheet.part for sheet in package.sheets if sheet.is_worksheet):
             self._outlines[part.lower()] = outline(package.stream(part), part)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..processes.child import Child
-from .task import Attempt, Solvable, Tell
+from .task import LARGE_AHEAD, Attempt, Solvable, Tell
 
 GRACE = 0.6  # seconds past its deadline in which the solver may still hand in its answer
 _idle: list[Child] = []
@@ -23,6 +23,12 @@ def warm_up() -> None:
     """Start a solver process now, so that it is ready when the case has been read."""
     if not _idle:
         _idle.append(_start())
+
+
+def expect_large() -> None:
+    """Let the process that is warming up also import what only a large case needs."""
+    for worker in _idle[-1:]:
+        worker.send(LARGE_AHEAD)
 
 
 @atexit.register

@@ -9,6 +9,7 @@ from typing import Any, Protocol
 from ..network.network import Change, Network
 
 Tell = Callable[..., None]  # takes updates to an `Attempt`
+LARGE_AHEAD = "large ahead"  # sent in place of a task, and not answered
 
 
 class Solvable(Protocol):

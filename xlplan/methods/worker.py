@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from ..errors import XlplanError
 from ..processes.child import Parent
+from .task import LARGE_AHEAD
 
 
 def serve() -> None:
@@ -17,9 +20,15 @@ def serve() -> None:
 
     while True:
         try:
-            parent.next_task().solve(parent.tell)
+            _next_task(parent).solve(parent.tell)
         except XlplanError as error:
             parent.tell(failure=str(error))
         except MemoryError:
             parent.tell(failure="The solver ran out of memory. Plan fewer periods, products or customers.")
         parent.tell(finished=True)
+
+
+def _next_task(parent: Parent) -> Any:
+    while (task := parent.next_task()) == LARGE_AHEAD:
+        from .large import solving  # noqa: F401
+    return task

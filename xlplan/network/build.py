@@ -244,8 +244,8 @@ class Builder:
         distances = Distances(self.case)
         curves = curves_of(self.case["Cost Curves"])
         table = self.case["Arcs"]
-        blank, cycles = {column.name: column.default for column in table.spec.columns}, table["cycle"]
-        given = list(table.zipped(*table.values))
+        blank: dict[str, Any] = {column.name: column.default for column in table.spec.columns}
+        given, cycles = list(table.zipped(*table.values)), table["cycle"]
         arcs: dict[tuple[int, Carried], net.Arc] = {}
         for number, row, carried in Cargoes(self.case, self.products).of(self.arc_rows()):
             if (arc := arcs.get((row.index, carried))) is None:

@@ -402,4 +402,4 @@ class Network:
 
 
 _NO_ENDS = StockEnds()
-_LONG_LISTS = {"orders": Order, "departures": Departure}
+_LONG_LISTS: dict[str, type[tuple[Any, ...]]] = {"orders": Order, "departures": Departure}

@@ -18,9 +18,13 @@ def curve_cost(curve: Sequence[Step], quantity: float, room: float | None = None
     return min((step.fixed_cost + step.unit_cost * quantity for step in holding), default=math.inf)
 
 
+def _space(tariff: Tariff, product: Product, by_sea: bool) -> float:
+    return tariff.truck_capacity or (product.per_container if by_sea else product.per_truck) or math.inf
+
+
 def _fits(tariff: Tariff, product: Product, by_sea: bool) -> tuple[float, float]:
     """The pallets that fill a vehicle's space, and its payload. Infinite where that is not known."""
-    space = tariff.truck_capacity or (product.per_container if by_sea else product.per_truck) or math.inf
+    space = _space(tariff, product, by_sea)
     return space, tariff.truck_tonnes / product.weight if tariff.truck_tonnes and product.weight else math.inf
 
 
@@ -31,9 +35,11 @@ def pallets_per_vehicle(tariff: Tariff, product: Product, by_sea: bool) -> float
 
 def vehicles(tariff: Tariff, load: Sequence[tuple[Product, float]], by_sea: bool) -> list[float]:
     """The vehicles that each part of the load fills; 0 where that is not known."""
+    if not tariff.truck_tonnes:
+        return [pallets / _space(tariff, product, by_sea) for product, pallets in load]
     shares = [[pallets / full for full in _fits(tariff, product, by_sea)] for product, pallets in load]
     alone = [max(own) for own in shares]
-    if not (tariff.whole_trucks and tariff.truck_tonnes and sum(alone) > 0):
+    if not (tariff.whole_trucks and sum(alone) > 0):
         return alone
     # Light goods ride in the space that heavy ones leave, and all parts share in that saving.
     together = max(map(sum, zip(*shares, strict=True)))

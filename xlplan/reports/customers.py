@@ -8,7 +8,7 @@ import numpy as np
 
 from ..magnitudes import rounded
 from .figures import CUSTOMER, PLATFORM, PRODUCTION, TO_CUSTOMERS, TO_PLATFORMS, TRANSPORT, Carried, Figures, summed
-from .sheet import Cell, Field, Line, Table
+from .sheet import Cell, Field, Line, Table, plain_lines
 
 _PARTS = ("Production", "Platforms", "Transport between platforms", "Delivery", "Stock and shortages")
 _SERVED_BY = ("Distribution platform", "Direct")
@@ -112,10 +112,10 @@ def shortages(figures: Figures) -> Table:
 def order_routing(figures: Figures) -> Table:
     classes = summed(((o.customer, o.period, o.type), o.quantity) for o in figures.network.orders if o.type)
     order = {name: number for number, name in enumerate(figures.network.customers)}
-    lines = [
-        Line([key[0], figures.periods[key[1]], *key[2], classes[key], _SERVED_BY[key in figures.ledger.direct]])
+    lines = plain_lines(
+        [key[0], figures.periods[key[1]], *key[2], classes[key], _SERVED_BY[key in figures.ledger.direct]]
         for key in sorted(classes, key=lambda key: (order[key[0]], key[1], *key[2]))
-    ]
+    )
     fields = [Field("Customer"), Field("Period"), Field("Main platform")]
     fields += [Field("From tonnes", "number"), Field("From share (%)", "number")]
     fields += [Field(f"Demand ({figures.unit})", "quantity"), Field("Served by")]

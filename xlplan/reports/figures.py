@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from ..network.audit import Ledger
 from ..network.audit.ledger import Flow
+from ..network.audit.limits import fill_rate
 from .sheet import Cell, Field, Line, Look, Style
 
 Key = TypeVar("Key", bound=Hashable)
@@ -67,6 +68,10 @@ class Figures:
 
     def group(self, customer: str) -> str:
         return self.network.customers[customer].group or ("Other customers" if self.grouped else "All customers")
+
+    @cached_property
+    def fill_rate(self) -> float:
+        return fill_rate(self.ledger)
 
     @cached_property
     def unserved(self) -> dict[str, float]:

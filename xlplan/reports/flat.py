@@ -5,21 +5,20 @@ from __future__ import annotations
 from operator import attrgetter
 
 from .figures import Figures
-from .sheet import Field, Line, Table
+from .sheet import Field, Line, Table, plain_lines
 
 
 def flows(figures: Figures) -> Table:
     network, periods = figures.network, figures.periods
     kinds = dict.fromkeys(network.platforms, "Platform") | {name: figures.group(name) for name in network.customers}
     weights = {name: product.weight for name, product in network.products.items()}
-    lines = []
+    rows = []
     for flow in sorted(figures.ledger.flows, key=attrgetter("period")):
         origin, destination, mode, period, arrival, product, palletization, pallets, vehicles, cost, _ = flow
         where = origin, destination, kinds[destination], mode or None, periods[period], periods[arrival]
         weight = weights[product]
-        lines.append(
-            Line(where + (product, palletization, pallets, weight and weight * pallets, vehicles or None, cost))
-        )
+        rows.append(where + (product, palletization, pallets, weight and weight * pallets, vehicles or None, cost))
+    lines = plain_lines(rows)
     # Unused columns are hidden, not dropped, so that a pivot built on one plan fits the next.
     unused = [all(line.cells[at] is None for line in lines) for at in (3, 9, 10)]
     fields = [

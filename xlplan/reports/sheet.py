@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import repeat
 from typing import Literal, NamedTuple
+
+from ..bulk import records
 
 Style = Literal[
     "text", "label", "prose", "money", "quantity", "rate", "percent", "utilisation", "gap", "time", "number", "degrees"
@@ -34,6 +37,11 @@ class Line(NamedTuple):
     look: Look = ""
     style: Style | None = None  # for this line's numbers, in place of their columns' styles
     starts_block: bool = False
+
+
+def plain_lines(rows: Iterable[Sequence[Cell]]) -> list[Line]:
+    """For a long table."""
+    return list(records(Line, zip(rows, *map(repeat, Line._field_defaults.values()), strict=False)))
 
 
 @dataclass

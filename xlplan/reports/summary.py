@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from ..data.findings import count
 from ..magnitudes import rounded
-from ..network.audit.limits import fill_rate
 from ..network.audit.revenue import earnings
 from ..network.network import NO_LIMIT
 from ..result import Result
@@ -32,7 +31,7 @@ def summary(
         ("Other cost", rounded(ledger.total - platforms - transport, ledger.total, 5) + 0.0, "money"),
         (f"Delivered ({figures.unit})", delivered, "quantity"),
         ("Cost each", ledger.total / delivered if delivered else None, "rate"),
-        ("Served on time", fill_rate(figures.ledger), "percent"),
+        ("Served on time", figures.fill_rate, "percent"),
         ("Status", result.status, "label"),
         ("Lower bound", "not known" if result.lower_bound is None else result.lower_bound, "money"),
         ("Gap", "not known" if result.gap is None else result.gap, "gap"),
@@ -73,7 +72,7 @@ def _status(figures: Figures, result: Result, stopped: bool) -> tuple[str, str]:
     words.append("An independent audit has recomputed every cost and checked every rule.")
     if over := sum(bool(usage.over) for usage in figures.ledger.usage.values()):
         words.append(f"It pays for {count(over, 'capacity overrun')}.")
-    if fill_rate(figures.ledger) < 1:
+    if figures.fill_rate < 1:
         words.append("Some demand is served late or not at all.")
     if lost := sum(figures.ledger.lost_revenue.values()):
         words.append(f"The total cost includes {lost:,.2f} of lost revenue.")

@@ -8,6 +8,7 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple
 
 from ...errors import XlplanError
@@ -16,6 +17,7 @@ from .markup import damaged
 COMMENT = b"xlplan"  # Excel drops it on saving, so it shows who wrote a file last
 BLOCK = 1_000_000  # bytes of a big part that are unpacked at a time
 
+_WORTH_A_THREAD = 500_000  # bytes
 _ZIP_ERRORS = (
     zipfile.BadZipFile,
     zlib.error,
@@ -97,10 +99,16 @@ class Archive:
 def compress(name: str, blocks: Iterable[bytes]) -> Member:
     """Block by block, so that a big sheet is never whole in memory."""
     packer = zlib.compressobj(1, wbits=-15)  # a third of the usual time for a fifth more bytes
-    packed, crc, size = [], 0, 0
-    for block in blocks:
-        packed.append(packer.compress(block))
-        crc, size = zlib.crc32(block, crc), size + len(block)
+    packed: list[bytes] = []
+    crc = size = 0
+    packing: Future[bytes] | None = None
+    with ThreadPoolExecutor(1) as helper:  # a big block is packed on another core while the next is made
+        for block in blocks:
+            packed += [packing.result()] if packing else []
+            packing = helper.submit(packer.compress, block) if len(block) > _WORTH_A_THREAD else None
+            packed += [] if packing else [packer.compress(block)]
+            crc, size = zlib.crc32(block, crc), size + len(block)
+    packed += [packing.result()] if packing else []
     return Member(name, zipfile.ZIP_DEFLATED, crc, size, b"".join([*packed, packer.flush()]))
 
 

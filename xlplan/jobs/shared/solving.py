@@ -36,6 +36,7 @@ from .run_changes import changes_sheet, since_last_run
 from .validation import check_case
 
 _LEAST_SOLVING = 0.3  # seconds
+_MANY_ROWS = 10_000  # checking these takes about as long as importing SciPy
 
 
 class Solving:
@@ -67,6 +68,8 @@ class Solving:
 
     def prepare(self) -> None:
         runner.warm_up()
+        if self.job in ("plan", "compare") and sum(len(grid.rows) for grid in self.source.grids) > _MANY_ROWS:
+            runner.expect_large()
 
     def check(self) -> tuple[list[Finding], Network | None]:
         return check_case(self.case, self.job)

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass, field
-from functools import partial
 from itertools import product as pairs
 
 from ..network import FULL, OrderType
@@ -17,53 +15,59 @@ _ByChannel = dict[int, dict[str, float]]  # period, then channel
 _NOTHING: dict[str, float] = {}
 
 
-def _by_channel() -> _ByChannel:
-    return defaultdict(partial(defaultdict, float))
+def _add(amounts: _ByChannel, period: int, channel: str, pallets: float) -> None:
+    if (own := amounts.get(period)) is None:
+        amounts[period] = {channel: 0.0 + pallets}
+    else:
+        own[channel] = own.get(channel, 0.0) + pallets
 
 
-@dataclass
 class _Account:
     """One customer's dealings in one product and palletization."""
 
-    demand: _ByChannel = field(default_factory=_by_channel)
-    arrived: _ByChannel = field(default_factory=_by_channel)  # under ANY_SOURCE: there without an arc
-    short: _ByChannel = field(default_factory=_by_channel)
-    reserved: _ByChannel = field(default_factory=_by_channel)
-    prices: dict[tuple[int, str], list[tuple[float, float]]] = field(default_factory=dict)  # with their pallets
+    __slots__ = ("arrived", "demand", "prices", "reserved", "short")
+
+    def __init__(self) -> None:
+        self.demand: _ByChannel = {}
+        self.arrived: _ByChannel = {}  # under ANY_SOURCE: there without an arc
+        self.short: _ByChannel = {}
+        self.reserved: _ByChannel = {}
+        self.prices: dict[tuple[int, str], list[tuple[float, float]]] = {}  # with their pallets
 
 
 def audit_customers(ledger: Ledger, plan: Plan) -> None:
     network = ledger.network
     accounts: dict[tuple[str, str, str], _Account] = defaultdict(_Account)
     classes: set[tuple[str, int, OrderType]] = set()
-    priced = network.has_prices
+    priced, frozen = network.has_prices, network.past is not None
     for order in network.orders:
         customer, product, period, palletization, kind, pallets, _ = order
         channel = ANY_SOURCE
-        if kind and not ledger.is_settled(customer, period):  # frozen flows do not say which order they served
+        # Frozen flows do not say which order they served.
+        if kind and not (frozen and ledger.is_settled(customer, period)):
             classes.add(key := (customer, period, kind))
             channel = kind.main_platform if key in plan.direct else DEPOTS
-        accounts[customer, product, palletization].demand[period][channel] += pallets
+        account = accounts[customer, product, palletization]
+        _add(account.demand, period, channel, pallets)
         if priced:
-            prices = accounts[customer, product, palletization].prices
-            prices.setdefault((period, channel), []).append((network.price(order) or 0, pallets))
+            account.prices.setdefault((period, channel), []).append((network.price(order) or 0, pallets))
     suppliers: dict[str, set[str]] = defaultdict(set)
     channels = {name: name if platform.is_plant else DEPOTS for name, platform in network.platforms.items()}
     for origin, place, _, period, arrival, product, palletization, pallets, _, _, _ in ledger.flows:
         if place in network.customers:
-            channel = ANY_SOURCE if ledger.is_settled(origin, period) else channels[origin]
-            accounts[place, product, palletization].arrived[arrival][channel] += pallets
+            channel = ANY_SOURCE if frozen and ledger.is_settled(origin, period) else channels[origin]
+            _add(accounts[place, product, palletization].arrived, arrival, channel, pallets)
             suppliers[place].add(origin)
     for (place, product), ends in network.stock_ends.items():
         if place in network.customers:
-            accounts[place, product, FULL].arrived[0][ANY_SOURCE] += ends.initial
+            _add(accounts[place, product, FULL].arrived, 0, ANY_SOURCE, ends.initial)
     for place, product, period, pallets, _ in network.in_transit:
         if place in network.customers:
-            accounts[place, product, FULL].arrived[period][ANY_SOURCE] += pallets
+            _add(accounts[place, product, FULL].arrived, period, ANY_SOURCE, pallets)
     for (customer, product, palletization, channel, period), pallets in plan.short.items():
-        accounts[customer, product, palletization].short[period][channel] = pallets
+        accounts[customer, product, palletization].short.setdefault(period, {})[channel] = pallets
     for (customer, product, palletization, channel, period), pallets in plan.reserved.items():
-        accounts[customer, product, palletization].reserved[period][channel] = pallets
+        accounts[customer, product, palletization].reserved.setdefault(period, {})[channel] = pallets
     for (customer, product, palletization), account in accounts.items():
         _audit_account(ledger, customer, product, palletization, account)
     _audit_cut_offs(ledger, plan, classes)
@@ -77,16 +81,15 @@ def _audit_account(ledger: Ledger, customer: str, product: str, palletization: s
     policy = network.customers[customer].shortage
     stock = turnover = 0.0
     for period in range(len(network.periods)):
-        demand, short, arrived = account.demand[period], account.short.get(period, _NOTHING), account.arrived[period]
+        served = demand = account.demand.get(period, _NOTHING)
+        short, arrived = account.short.get(period, _NOTHING), account.arrived.get(period, _NOTHING)
         owed = account.short.get(period - 1, _NOTHING) if policy == "backlog" else _NOTHING
-        served = demand
         if owed or short:
             served = {c: demand.get(c, 0) + owed.get(c, 0) - short.get(c, 0) for c in {*demand, *owed, *short}}
         received = sum(arrived.values())
         turnover += received
-        room = network.slack(turnover)
         if short and any(short.values()):
-            if policy == "forbid" or min(*short.values(), *served.values()) < -room:
+            if policy == "forbid" or min(*short.values(), *served.values()) < -network.slack(turnover):
                 ledger.breach(
                     "shortage", customer, period, f"a shortage of {sum(short.values()):g} of {product} is not allowed"
                 )
@@ -95,12 +98,12 @@ def _audit_account(ledger: Ledger, customer: str, product: str, palletization: s
         stock += received - sum(served.values())
         if palletization == FULL:
             stock = ledger.count_stock(customer, product, period, stock, turnover)
-        elif abs(stock) > room:
+        elif stock and abs(stock) > network.slack(turnover):
             ledger.breach("picking-demand", customer, period, f"picked {product} differs from what is due")
             stock = 0.0
         # Most often each source has sent just what is due from it, which leaves nothing to trace.
         if ((served and served != arrived) or account.reserved) and not ledger.is_settled(customer, period):
-            _audit_sources(ledger, customer, product, period, account, served, stock, room)
+            _audit_sources(ledger, customer, product, period, account, served, stock, network.slack(turnover))
         if demand or short:
             wanted, missed, cost = sum(demand.values()), 0.0, 0.0
             if short:
@@ -140,7 +143,7 @@ def _audit_sources(
     before, after, arrived = (
         account.reserved.get(period - 1, _NOTHING),
         account.reserved.get(period, _NOTHING),
-        account.arrived[period],
+        account.arrived.get(period, _NOTHING),
     )
     typed = {*served, *before, *after} - {ANY_SOURCE}
     if not typed:

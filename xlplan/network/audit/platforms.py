@@ -11,7 +11,7 @@ from ..plan import Plan
 from .ledger import Ledger, Usage
 
 
-@dataclass
+@dataclass(slots=True)
 class _Traffic:
     """Pallets of one product at one platform in one period."""
 
@@ -26,14 +26,14 @@ class _Traffic:
 
 def audit_platforms(ledger: Ledger, plan: Plan) -> None:
     network = ledger.network
-    traffic = _traffic(ledger)
+    traffic, still = _traffic(ledger), _Traffic()
     for name, platform in network.platforms.items():
         stock = {product: network.ends(name, product).initial for product in network.products}
         turnover = dict(stock)
         for period in range(len(network.periods)):
             moves = traffic[name, period]
             for product in network.products:
-                move = moves.get(product) or _Traffic()
+                move = moves.get(product) or still
                 turnover[product] += move.added + move.received
                 closing = stock[product] + move.added + move.received - move.sent
                 stock[product] = ledger.count_stock(name, product, period, closing, turnover[product])
@@ -49,20 +49,20 @@ def _traffic(ledger: Ledger) -> dict[tuple[str, int], dict[str, _Traffic]]:
         traffic[batch.platform, batch.period][batch.product].added += batch.quantity
     for arrival in network.in_transit:
         traffic[arrival.place, arrival.period][arrival.product].added += arrival.quantity
-    for flow in ledger.flows:
-        picked = flow.quantity if flow.palletization == PICKING else 0.0
-        sender = traffic[flow.origin, flow.period][flow.product]
-        sender.sent += flow.quantity
+    for origin, destination, _, period, arrives, product, palletization, pallets, _, _, _ in ledger.flows:
+        picked = pallets if palletization == PICKING else 0.0
+        sender = traffic[origin, period][product]
+        sender.sent += pallets
         sender.picking_out += picked
-        if customer := network.customers.get(flow.destination):
-            sender.national_picking += 0 if customer.export else picked
-            sender.by_sea += flow.quantity if customer.by_sea else 0
+        if customer := network.customers.get(destination):
+            sender.national_picking += 0.0 if customer.export else picked
+            sender.by_sea += pallets if customer.by_sea else 0.0
             continue
-        receiver = traffic[flow.destination, flow.arrival][flow.product]
-        receiver.received += flow.quantity
+        receiver = traffic[destination, arrives][product]
+        receiver.received += pallets
         receiver.picking_in += picked
-        if picked and network.platforms[flow.origin].is_plant:
-            ledger.breach("plant-picking", flow.origin, flow.period, "a plant sends picking to a platform")
+        if picked and network.platforms[origin].is_plant:
+            ledger.breach("plant-picking", origin, period, "a plant sends picking to a platform")
     return traffic
 
 

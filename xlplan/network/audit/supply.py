@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 
+from ...bulk import records
 from ...magnitudes import slack
 from ..network import FULL, PICKING
 from ..plan import Plan
@@ -29,9 +30,9 @@ def audit_shipments(ledger: Ledger, plan: Plan) -> None:
         else:
             ledger.breach("departure", product, 0, "it travels on no arc of the timetable")
     for index, (arc, period) in enumerate(network.departures):
-        lines = loads.get(index, [])
-        if not lines and not arc.must_ship:
+        if index not in loads and not arc.must_ship:
             continue
+        lines = loads[index]
         where = arc.title if arc.cargo else f"{arc.origin} to {arc.destination}"
         total = sum(pallets for _, _, pallets in lines)
         for product, _, pallets in lines:
@@ -56,7 +57,7 @@ def audit_shipments(ledger: Ledger, plan: Plan) -> None:
         ledger.charge("shipping", arc.origin, period, sum(costs))
         route = arc.origin, arc.destination, arc.mode, period, period + arc.lead_time
         parts = zip(lines, filled, costs, strict=True)
-        ledger.flows += [Flow._make(route + line + (space * scale, cost, index)) for line, space, cost in parts]
+        ledger.flows += records(Flow, [route + line + (space * scale, cost, index) for line, space, cost in parts])
 
 
 def audit_production(ledger: Ledger, plan: Plan) -> None:

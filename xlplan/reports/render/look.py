@@ -6,9 +6,9 @@ import datetime as dt
 import io
 import unicodedata
 from itertools import chain
-from statistics import median
 from typing import Any
 
+import numpy as np
 import xlsxwriter
 
 from ...books.ooxml.archive import Archive, Member, compress, pack
@@ -122,12 +122,11 @@ def text_width(text: str) -> float:
 def number_format(style: str, numbers: list[float]) -> str:
     """Decimals only where they show something."""
     if style in ("money", "quantity", "rate"):
-        largest = max(map(abs, numbers), default=0)
-        whole = all(abs(number - round(number)) < 1e-6 for number in numbers)
+        figures = np.array(numbers, float)
+        figures = figures[np.isfinite(figures) & (figures != 0)]
+        largest, whole = np.abs(figures).max(initial=0), (np.abs(figures - figures.round()) < 1e-6).all()
         digits = "#,##0.0" if style == "quantity" and largest >= 10 else "#,##0.00"
-        if style != "rate" and (
-            whole or (largest >= 10_000 if style == "money" else median(filter(None, numbers)) >= 100)
-        ):
+        if style != "rate" and (whole or (largest >= 10_000 if style == "money" else np.median(figures) >= 100)):
             digits = "#,##0"
         return f'{digits};-{digits};"–"'
     fixed = {"percent": "0.0%", "utilisation": "0%", "gap": "0.00%", "time": "yyyy-mm-dd hh:mm:ss"}

@@ -17,7 +17,7 @@ from ..sheet import Link
 
 _ROW = "\0"  # stands for the row's number; no text holds it once it is encoded
 _MOST_REMEMBERED = 20_000
-_ROWS_IN_A_BLOCK = 2000
+_ROWS_IN_A_BLOCK = 5000
 _LONGEST_TEXT = 32_767
 _ODD_TEXT = re.compile(r'[\x00-\x1f&<>"\ud800-\udfff\ufffe\uffff]|_x|^\s|\s$')
 
