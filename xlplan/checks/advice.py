@@ -27,11 +27,20 @@ _SWITCHES: dict[str, tuple[str | float, str]] = {  # the new value, and what is 
     "shortage": ("lost", "The demand of {} cannot all be met."),
 }
 _EXACT = ("quantity", "initial")  # these must balance to the pallet, so rounding them would undo the remedy
+_ESTIMATE = "This is an estimate, and may not be enough: the search was cut short. Run it again with more time."
 
 
-def explain(case: Case, network: Network, symptoms: dict[Change, float], remedy: dict[Change, float]) -> list[Finding]:
-    """The first finding tells the whole story; one more follows for each change if there are several."""
-    return traced(case, _findings(case, network, symptoms, remedy))
+def explain(
+    case: Case, network: Network, symptoms: dict[Change, float], remedy: dict[Change, float], estimate: bool = False
+) -> list[Finding]:
+    """The first finding tells the whole story; one more follows for each change if there are several.
+
+    An `estimate` is a remedy for which no plan has been found.
+    """
+    whole, *steps = _findings(case, network, symptoms, remedy)
+    if estimate and remedy:
+        whole = replace(whole, suggestion=f"{whole.suggestion} {_ESTIMATE}")
+    return traced(case, [whole, *steps])
 
 
 def blame_added(network: Network, culprits: list[str] | None, surplus: float | None) -> Finding:

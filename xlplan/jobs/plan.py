@@ -91,7 +91,8 @@ def result_of(job: Solving, case: Case, task: PlanTask, attempt: Attempt, verdic
     elif verdict.status == "infeasible" and task.network.added.rules and attempt.extras.get("culprits") != []:
         result.findings = [blame_added(task.network, attempt.extras.get("culprits"), attempt.extras.get("surplus"))]
     elif verdict.status == "infeasible":
-        result.findings = explain(case, task.network, attempt.symptoms, attempt.remedy)
+        estimate = bool(attempt.extras.get("remedy_is_estimate"))
+        result.findings = explain(case, task.network, attempt.symptoms, attempt.remedy, estimate)
         result.findings = with_thawing(case, result.findings) if task.network.past else result.findings
     elif not attempt.failure:
         result.findings = [job.none_found(verdict.breach)]

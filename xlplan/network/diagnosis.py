@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -27,17 +27,24 @@ _NO_COSTS = (CO2, MADE, OPEN, STORED, *RATIOS, *SERVICE, *SHIPPED)
 
 def diagnose(network: Network, solver: str, deadline: float | None) -> Iterator[dict[Change, float]]:
     """First what falls short or is left over as the data stands, then the remedy, each with its amounts."""
+    return diagnose_with(network, lambda variant, ways: _least_change(variant, ways, solver, deadline))
+
+
+def diagnose_with(
+    network: Network, least_change: Callable[[Network, tuple[str, ...]], dict[Change, float] | None]
+) -> Iterator[dict[Change, float]]:
+    """`least_change` solves an elastic model with these ways."""
     # Limits on costs need exact costs, which a model that changes other data does not have. So limits go first.
-    if network.limits and (eased := _least_change(network, (EASE,), solver, deadline)):
+    if network.limits and (eased := least_change(network, (EASE,))):
         yield from ({}, eased)
         return
     unlimited = replace(network, limits=[])
-    yield _least_change(unlimited, SYMPTOMS, solver, deadline) or {}
+    yield least_change(unlimited, SYMPTOMS) or {}
     limited = replace(network, limits=[limit for limit in network.limits if limit.measure in _NO_COSTS])
     for ways in _REMEDIES:
-        if remedy := _least_change(unlimited, ways, solver, deadline):
+        if remedy := least_change(unlimited, ways):
             # The limits may rule out the mended case too, so they give way along with the data.
-            both = _least_change(limited, (*ways, EASE), solver, deadline) if limited.limits else None
+            both = least_change(limited, (*ways, EASE)) if limited.limits else None
             yield both or remedy
             return
 
@@ -51,11 +58,13 @@ def _least_change(
             where: Any = change.source
             model.problem.costs[column] *= 1 + 0.01 * (1 - where[-1] / len(network.periods))
     values = model.problem.solve(solver, 1e-4 if EASE in ways else 1e-6, deadline).values
-    if values is None:
-        return None
-    units = model.problem.units
+    return None if values is None else changes_in(model, np.asarray(values), model.problem.units)
+
+
+def changes_in(model: Model, values: Floats, units: Floats) -> dict[Change, float]:
+    """Of an elastic model's solution. `units` are by column."""
     changes = {change: values[at] for change, at in model.changes.items() if values[at] > 1e-7 * units[at]}
-    return changes | _eased_ratios(model, np.asarray(values), changes) if EASE in ways else changes
+    return changes | _eased_ratios(model, values, changes) if EASE in model.options.ways else changes
 
 
 def _eased_ratios(model: Model, values: Floats, changes: dict[Change, float]) -> dict[Change, float]:

@@ -38,11 +38,13 @@ def refutes(root: Pdhg, clock: Clock, insist: bool = False) -> bool:
         return False
     pdhg, farkas, matrix = root.copy(), _Farkas(root.matrix), root.matrix
     pdhg.dual_limits = np.full(len(pdhg.duals), np.inf)  # clipping would bend the ray
+    if insist and farkas.certifies(_stalled(pdhg), pdhg.values, clock):
+        return True
     share = clock.share(Tuning.insistent_share) if insist else clock
     for _ in range(Tuning.insistent_phases if insist else Tuning.phases):
         if share.is_up():
             break
-        if farkas.certifies(pdhg, clock):
+        if farkas.certifies(pdhg.duals, pdhg.values, clock):
             return True
         if (excess := np.abs(pdhg.duals / matrix.dual_scales).max(initial=0) / Tuning.largest_dual) > 1:
             pdhg.duals /= excess
@@ -54,6 +56,13 @@ def refutes(root: Pdhg, clock: Clock, insist: bool = False) -> bool:
         if not (diverges(pdhg) or insist and not (matrix.violations(pdhg.values) <= FEASIBILITY).all()):
             break
     return False
+
+
+def _stalled(pdhg: Pdhg) -> Floats:
+    """A ray of the violated rows whose duals stay at 0, as they do where no column is left that could help."""
+    matrix = pdhg.matrix
+    wanted = (matrix.violations(pdhg.values) > FEASIBILITY) & (pdhg.duals == 0)
+    return np.asarray(wanted * np.where(matrix.csc @ pdhg.values < matrix.row_lower, 1.0, -1.0))
 
 
 class _Ends(NamedTuple):
@@ -81,14 +90,14 @@ class _Farkas:
         self._heads = ends(linked & (entries.data > 0) & (matrix.demand_rows[entries.col] < 0))
         self._tails = ends(linked & (entries.data < 0))
 
-    def certifies(self, pdhg: Pdhg, clock: Clock) -> bool:
+    def certifies(self, ray: Floats, values: Floats, clock: Clock) -> bool:
         matrix = self.matrix
-        if not 0 < (largest := np.abs(pdhg.duals / pdhg.matrix.dual_scales).max(initial=0)) < np.inf:
+        if not 0 < (largest := np.abs(ray / matrix.dual_scales).max(initial=0)) < np.inf:
             return False
-        duals = pdhg.duals / (largest * pdhg.matrix.typical_cost)
+        duals = ray / largest
         duals[np.isinf(matrix.active_sides(duals))] = 0
         for ends in (self._heads, self._tails):
-            self._correct(duals, ends, pdhg.values)
+            self._correct(duals, ends, values)
             matrix.reduced_costs(duals, matrix.costs, matrix.upper)
         self._pdhg.duals = duals
         # A plan may break each row by the tolerance, and the sums have their rounding errors.

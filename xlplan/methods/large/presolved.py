@@ -11,6 +11,7 @@ from scipy import sparse
 
 from ...network.model import Model, read_plan, state_model
 from ...network.model.blocks import Kind
+from ...network.model.families.assignments import state_assignments
 from ...network.model.indexing import taken
 from ...network.model.records import DIRECT
 from ...network.network import Network
@@ -28,6 +29,8 @@ class Presolved:
         """With `ways`, it is the elastic model."""
         # The search separates the bounds on single flows that the relaxation needs; all of them would be too many.
         self.model = model = state_model(network, ways=ways, formulation="standard", flow_bounds=False, circling=False)
+        if ways and set(ways) <= {"raise", "lower"}:  # moving limits leaves this strengthening valid
+            state_assignments(model)
         program = model.problem.program()
         self._scaling = scaling = model.problem.scaling(program)
         self.money, full = scaling.cost, _matrix(model, scaling.scaled(program), scaling.unit)
@@ -72,8 +75,33 @@ class Presolved:
         return self.model.bounds.cut_off_plans
 
     def plan(self, values: Floats) -> Plan:
+        return read_plan(self.model, self.stated(values), _NOISE)
+
+    def stated(self, values: Floats) -> Floats:
+        """The matrix's values as those of the model's columns."""
         values = self._expand @ np.where(self.matrix.kinds >= Kind.UNITS, np.round(values), values)
-        return read_plan(self.model, values * self._scaling.columns, _NOISE)
+        return np.asarray(values * self._scaling.columns)
+
+    @property
+    def unit(self) -> float:
+        """The pallets that a quantity of 1 in the matrix stands for."""
+        return self._scaling.unit
+
+    @property
+    def units(self) -> Floats:
+        """By column of the model: what 1 in the matrix stands for."""
+        return self._scaling.columns
+
+    def columns_of(self, stated: Indexes) -> Indexes:
+        """The matrix's numbers for these columns of the model."""
+        return self._columns[stated]
+
+    def rows_of(self, stated: Indexes) -> Indexes:
+        return self._rows[stated]
+
+    def costs_of(self, costs: Floats) -> Floats:
+        """Other costs for the model's first columns, as costs of the matrix's. They stay in money."""
+        return np.asarray(self._expand.T @ (np.pad(costs, (0, len(self.units) - len(costs))) * self.units))
 
     def offers_named(self, levels: Mapping[tuple[str, int], str]) -> Indexes:
         """Of the matrix's offers, those of these levels, which are by platform and period."""

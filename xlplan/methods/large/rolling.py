@@ -16,6 +16,7 @@ from .clock import Clock, TimeUp
 from .dive import fix_levels, fix_the_rest, solve_root
 from .fix_and_optimise import improved, solve_again
 from .incumbent import Incumbent
+from .infeasibility import refutes
 from .matrix import Matrix
 from .mip import solve_mip
 from .polish import polish
@@ -80,7 +81,8 @@ def _construct(matrix: Matrix, task: Task, tell: Tell, clock: Clock, share: floa
 
 
 def _solve(part: Matrix, gap: float, clock: Clock, budget: tuple[float, float], last_resort: bool) -> Floats | None:
-    root = solve_root(part, clock)
+    if refutes(root := solve_root(part, clock), clock):
+        return None
     pdhg = root.copy()
     fix_levels(pdhg, Tuning.window_rounds, Tuning.bias, clock)
     fix_the_rest(pdhg, clock)

@@ -6,6 +6,7 @@ from ...bulk import in_bulk
 from ...data.schema.large import DECOMPOSE, ROLLING, WINDOW
 from .. import exact
 from ..task import Task, Tell
+from . import remedy
 from .decompose import decompose
 from .presolved import Presolved
 from .rolling import roll
@@ -24,5 +25,8 @@ def solve_large(task: Task, tell: Tell, method: str) -> None:
         possible = roll(presolved, task, tell, width if method == ROLLING else None)
     if not possible and presolved.is_stricter and not presolved.refuted:
         exact.solve(task, tell)
-    elif not possible:
+    elif not possible and presolved.matrix.csc.nnz <= remedy.Tuning.exact_nonzeros:
         exact.conclude(task, tell, "infeasible")
+    elif not possible:
+        del presolved  # frees its arrays
+        remedy.explain_large(task, tell)

@@ -8,7 +8,7 @@ from ..network import Change
 from .blocks import Tag, at
 from .model import EASE, Model
 
-_BINARY = ("switch", "lose")
+BINARY = ("switch", "lose")
 
 
 def state_changes(model: Model) -> None:
@@ -25,7 +25,7 @@ def _loosen(model: Model, tag: Tag) -> None:
     volume, columns = network.unit + network.demand(), []
     for source, most in zip(tag.each(give.source), np.asarray(give.most).tolist(), strict=True):
         if (change := Change(give.way, network.first_sharing(source), give.column)) not in model.changes:
-            if give.way in _BINARY:
+            if give.way in BINARY:
                 model.changes[change] = problem.binary(give.penalty * volume)
             else:
                 penalty = give.penalty / (give.size or 1)
@@ -34,7 +34,7 @@ def _loosen(model: Model, tag: Tag) -> None:
     gated, shift = np.asarray(give.gate) >= 0, np.asarray(give.shift)
     model.put(tag.indexes[~gated], np.array(columns)[~gated], -shift[~gated])
     # A limit that is multiplied by a binary moves by a copy of the change, which that binary switches on.
-    labels = at(row=tag.indexes)
+    labels = at(row=tag.indexes) | {axis: own for axis, own in tag.labels.items() if axis == "period"}
     copies = model.columns("gated_change", labels, np.where(gated, give.room, 0))
     model.put(tag.indexes, copies, -shift)
     for name, other, weight in (("change_gate", give.gate, give.room), ("change_copy", columns, 1.0)):

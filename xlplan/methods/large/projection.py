@@ -1,0 +1,101 @@
+"""From approximate flows to the nearest exact ones, a few products at a time. Unlike polishing, it seeks no saving."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...solver import Floats, Indexes, Warm
+from .clock import Clock
+from .matrix import Matrix
+from .pdhg import Pdhg
+
+
+class Tuning:
+    """Costs are those of moving a value by 1, where that of a flow in use is about 1."""
+
+    block_columns, margin = 5000, 0.05  # the size of a block; the reduced cost up to which an unused flow is in it
+    shared_cost, dearest, slack_cost = 0.01, 10, 1e6  # of a total; the most for an unused flow; of breaking a row
+    amends = 5  # the most blocks that are moved again
+    rounds, entering, worth = 12, 300, 30  # of pricing; columns in each; the least gain of one that enters
+
+
+def project(matrix: Matrix, pdhg: Pdhg, elastic: Indexes, clock: Clock) -> Floats:
+    """Within the bounds of `pdhg`. The `elastic` columns keep their costs. Rows stay violated where they must."""
+    projection, products = _Projection(matrix, pdhg, elastic), matrix.products
+    free = pdhg.lower < pdhg.upper
+    sizes = np.bincount(products[products >= 0], (projection.wanted & free)[products >= 0], 1)
+    blocks = np.append((sizes.cumsum() - sizes) // Tuning.block_columns, -1)[products]
+    shared = np.flatnonzero(free & (blocks < 0))
+    common = _crosses(matrix)
+    for block in np.unique(blocks[blocks >= 0]):
+        clock.check()
+        own = np.flatnonzero(free & (blocks == block))
+        rows = np.flatnonzero(matrix.touched(own) & ~common)
+        projection.move(np.r_[own, np.intersect1d(shared, matrix.csr[rows].indices)], rows, clock)
+    projection.move(shared, np.flatnonzero(matrix.touched(shared)), clock)
+    # Each product's errors have been added to the shared rows. A few of the blocks can take them out again.
+    for block in np.unique(blocks[blocks >= 0])[: Tuning.amends]:
+        if clock.is_up() or (projection.values - pdhg.lower)[elastic].max() < 1e-7:
+            break
+        own = np.flatnonzero(free & (blocks == block))
+        projection.move(np.r_[own, shared], np.flatnonzero(matrix.touched(np.r_[own, shared])), clock)
+    return projection.values
+
+
+def _crosses(matrix: Matrix) -> Any:
+    """By row: whether it holds several products."""
+    rows, products = matrix.csc.indices, np.repeat(matrix.products, np.diff(matrix.csc.indptr))
+    some, own = np.full(len(matrix.row_lower), -1), products >= 0
+    some[rows[own]] = products[own]
+    return np.bincount(rows[own & (products != some[rows])], minlength=len(some)) > 0
+
+
+class _Projection:
+    def __init__(self, matrix: Matrix, pdhg: Pdhg, elastic: Indexes) -> None:
+        self.matrix, self.lower, self.upper = matrix, pdhg.lower, pdhg.upper
+        self.values, shared = np.clip(pdhg.values, pdhg.lower, pdhg.upper), matrix.products < 0
+        self.wanted = pdhg.candidates(Tuning.margin) | (self.values > pdhg.lower) | shared
+        # Ties would stall the simplex method.
+        self.downs = np.where(shared, Tuning.shared_cost, 1) * np.random.default_rng(0).uniform(1, 1.5, len(shared))
+        self.ups = self.downs + ~shared * np.clip(pdhg.reduced() / matrix.typical_cost, 0, Tuning.dearest)
+        self.ups[elastic], self.downs[elastic] = matrix.costs[elastic], -0.99 * matrix.costs[elastic]
+
+    def move(self, columns: Indexes, rows: Indexes, clock: Clock) -> None:
+        """Meet these rows by the cheapest moves of these columns. An unused one enters only if it spares a penalty."""
+        matrix, values, lp = self.matrix, self.values, Warm()
+        sums, csc = (matrix.csc @ values)[rows], matrix.csc[:, columns][rows]
+        short, room = matrix.row_lower[rows] - sums, matrix.row_upper[rows] - sums
+        lp.option("presolve", "off")
+        lp.option("simplex_dual_edge_weight_strategy", 1)
+        lp.add_rows(short, room)
+        violated = np.flatnonzero((short > 0) | (room < 0))
+        signs = np.where(short > 0, 1, -1)[violated]
+        first = len(violated)
+        lp.add_columns(np.full(first, Tuning.slack_cost), 0, math.inf, np.arange(first), violated, signs)
+        added: list[tuple[Indexes, int]] = []
+
+        def add(among: Indexes, sign: int) -> None:
+            own = columns[among]
+            rooms = self.upper[own] - values[own] if sign > 0 else values[own] - self.lower[own]
+            own, entries = own[rooms > 0], csc[:, among[rooms > 0]].tocoo()
+            costs = (self.ups if sign > 0 else self.downs)[own]
+            lp.add_columns(costs, 0, rooms[rooms > 0], entries.col, entries.row, sign * entries.data)
+            added.append((own, sign))
+
+        present = self.wanted[columns]
+        add(entering := np.flatnonzero(present), -1)
+        for _ in range(Tuning.rounds):
+            add(entering, 1)
+            if (found := lp.relax(clock.deadline)).status != "optimal":
+                return
+            gains = np.where(present, 0, csc.T @ found.duals - self.ups[columns])
+            entering = np.argsort(-gains)[: min(Tuning.entering, np.count_nonzero(gains > Tuning.worth))]
+            present[entering] = True
+            if not len(entering):
+                break
+        for own, sign in added:
+            values[own] += sign * found.values[first : first + len(own)]
+            first += len(own)
