@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import json
 import os
 import signal
@@ -40,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     started = time.time()
     streams.prepare()
     parser = build_parser()
-    args = parser.parse_args(argv, argparse.Namespace(started=started))
+    args = parser.parse_args(argv, argparse.Namespace(started=started, whole_process=argv is None))
     vars(args).update({name: typed(given) for name, given in vars(args).items() if isinstance(given, Path)})
     if not args.command:
         parser.print_help()
@@ -142,7 +143,11 @@ def _run(args: argparse.Namespace) -> int:
             return _run_batch(Batch(order, cases, request, journals, args.jobs, args.force, scheduler), args.json)
         if args.jobs and command == "compare":
             request.cores = args.jobs
-        result = _run_one(order, cases.paths[0], request, args.output, journals)
+        # These keep nearly all that they make, and leave the search to the solver's process.
+        with in_bulk() if command in ("plan", "check", "report") else nullcontext():
+            result = _run_one(order, cases.paths[0], request, args.output, journals)
+            if args.whole_process:
+                gc.freeze()  # ending is quicker than freeing a large case object by object
     print(
         json.dumps(result.to_dict())
         if args.json
@@ -157,9 +162,7 @@ def _run_one(order: Order, case: Path, request: Request, out: Path | None, journ
     line = ProgressLine()
     request.monitor = replace(request.monitor, show=line.show)
     try:
-        # These keep nearly all that they make, and leave the search to the solver's process.
-        with in_bulk() if order.command in ("plan", "check", "report") else nullcontext():
-            return run_single(order, case, request, out, journals)
+        return run_single(order, case, request, out, journals)
     finally:
         line.close()
 

@@ -36,6 +36,8 @@ from .run_changes import changes_sheet, since_last_run
 from .validation import check_case
 
 _LEAST_SOLVING = 0.3  # seconds
+_ENDING = 1.5  # seconds for the grace of a late solver, the charts and closing down; a small case needs far less
+_TICK = 0.016  # seconds in which Windows counts processor time
 _MANY_ROWS = 10_000  # checking these takes about as long as importing SciPy
 
 
@@ -49,14 +51,15 @@ class Solving:
         facts = {"job": job, "scenario": request.scenario, "options": options, "extended": bool(request.extend)}
         self.recording = Recording(source, facts)
         self.show("Checking the data")
-        began = time.time()
+        began, worked = time.time(), time.thread_time()
         self.case = case = scenario_case(source, job, request.scenario)
         for name in options:  # the workbook's own, such as a solver that only a colleague has, no longer matter
             case.settings.pop(name, None)
             case.setting_rows.pop(name, None)
         case.settings |= options
         self.findings, self.network = self.check()
-        self.checking_seconds = time.time() - began
+        # A busy machine counts, but not in full: the solver's process is starting up meanwhile, and that passes.
+        self.checking_seconds = min(time.time() - began, 1.3 * (time.thread_time() - worked) + _TICK)
         self.unfrozen, self.freezer = self.network, Freezer(source, case, self.network, request.earlier_result)
         self.findings, self.network = self.freezer.frozen(case, self.network, self.findings)
         self.method: str = case.setting("method") if case.setting("method") in METHODS[job] else "auto"
@@ -92,9 +95,11 @@ class Solving:
         if finishing is None:  # a steady multiple of the time that checking took, whatever the machine and the size
             # Reports grow with the demand. Arcs take long to check, but most of them carry nothing.
             orders, arcs = len(self.network.orders) if self.network else 1, len(self.case["Arcs"])
-            reports = 7 * min(1, 1.5 * orders / max(1, orders + arcs)) if self.request.writes else 0.5
-            finishing = self.checking_seconds * (1 + reports)
-        end = self.request.started + limit - min(max(0.0, finishing - 0.5), limit / 2)
+            times = 0.1 + (4.4 if self.request.writes else 1.2) * orders / max(1, orders + arcs)
+            kept = self.checking_seconds * times + min(_ENDING, 5 * self.checking_seconds)
+        else:
+            kept = max(0.0, finishing - 0.5)
+        end = self.request.started + limit - min(kept, limit / 2)
         return max(end, time.time() + _LEAST_SOLVING)
 
     def run(self, task: Solvable) -> Attempt:
