@@ -28,6 +28,7 @@ class Routed(NamedTuple):
     cost: float
     opened: Mask  # by binary
     plan: Plan
+    used: Indexes  # links
 
 
 class Sink(NamedTuple):
@@ -35,8 +36,9 @@ class Sink(NamedTuple):
 
     first: int  # the node of its demand in the first period
     shelf: int  # the same for its stock; `first` again if it allows no shortage
-    holding: Floats | None  # by period; None if a limit on its stock forbids folding
+    holding: Floats | None  # by period; None if its own links cannot be folded
     backlog: Floats | None
+    room: Floats | None = None  # by period: the most stock, if that is limited
 
 
 class Links:
@@ -94,8 +96,8 @@ class Links:
             self._keys["short"] |= {link: (*key, FULL, ANY_SOURCE, period) for link, period in short}
         if key[0] in self.network.customers:
             limited = ((capacity > NOISE) & (capacity < NO_LIMIT))[:-1].any()
-            holding = None if limited else np.where(capacity > NOISE, point.holding, np.inf)
-            self.sinks.append(Sink(wanted[0], stock[0], holding, point.shortage_cost if late else None))
+            holding, backlog = np.where(capacity > NOISE, point.holding, np.inf), point.shortage_cost if late else None
+            self.sinks.append(Sink(wanted[0], stock[0], holding, backlog, capacity if limited else None))
         return int(stock[0])
 
     def _supply(self, model: Model, firsts: Indexes) -> None:
@@ -160,7 +162,7 @@ class Links:
         for name, keys in self._keys.items():
             vars(plan)[name].update((keys[link], amount) for link, amount in amounts.items() if link in keys)
         opened = self._opened(used)
-        return Routed(self.constant + float(self.cost[used] @ pallets + self.charge @ opened), opened, plan)
+        return Routed(self.constant + float(self.cost[used] @ pallets + self.charge @ opened), opened, plan, used)
 
 
 def _netted(point: StockPoint, spare: Floats) -> tuple[Floats, Floats, Floats]:

@@ -5,14 +5,17 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 
 from ...network.plan import Plan
 from ...solver import Floats, Mask, Values, Watch
 from ..task import Task, Tell
+from .improvement import Improvement
+from .incumbent import Incumbent
 from .links import Links
+from .neighbourhoods import sooner
 from .parallel import LONG, QUICK
 from .path_model import PathModel
 from .paths import Paths
@@ -20,68 +23,83 @@ from .reduction import Reduction
 from .relaxation import Relaxation
 from .tree import Tree
 from .tree_rounding import TreeRounding
-from .tuning import PathTuning
+from .tuning import ImprovementTuning, PathTuning
 
 
 class PathSearch:
     def __init__(self, task: Task, tell: Tell, start: tuple[float, Plan] | None, is_tree: bool) -> None:
         self.task, self.tell, self.links = task, tell, Links(task.network)
-        self.cost, self.bound = math.inf, 0.0
+        self.best = Incumbent(self.links, task.gap, tell, start)
         self._is_tree = is_tree
         self._rounding: TreeRounding | None = None
-        self._tried: set[bytes] = set()
-        if start:
-            self.cost, self.opened = start[0], self.links.binaries_of(start[1])
-
-    @property
-    def proven(self) -> bool:
-        return self.cost - self.bound <= max(self.task.gap, 1e-9) * self.cost
 
     def steps(self) -> Iterator[int]:
         """Yields, between steps, how long the next one will be."""
-        if self.cost == math.inf and not self.links.impossible:
-            self._route(np.zeros(len(self.links.charge), dtype=bool))
-        if self.cost == math.inf:
+        best = self.best
+        if best.cost == math.inf and not self.links.impossible:
+            best.route(np.zeros(len(self.links.charge), dtype=bool))
+        if best.cost == math.inf:
             self.tell(status="infeasible")
             return
-        self._proved(self.links.constant if self.links.charge.any() else self.cost)
-        if not self.proven:
+        best.proved(self.links.constant if self.links.charge.any() else best.cost)
+        if not best.proven:
             self.paths = Paths(self.links)
             for length in self._search():
-                if self.proven:
+                if best.proven:
                     break
                 yield length
         self.tell(
-            status="optimal" if self.cost - self.bound <= (self.task.gap + 1e-7) * self.cost + 1e-5 else "stopped"
+            status="optimal" if best.cost - best.bound <= (self.task.gap + 1e-7) * best.cost + 1e-5 else "stopped"
         )
 
     def _search(self) -> Iterator[int]:
-        paths = self.paths
+        """Ends only when the solver has finished a model that holds for the whole problem, or has failed untimed."""
+        paths, best, task, began = self.paths, self.best, self.task, time.time()
         if len(paths.cost) <= PathTuning.few_steps:
-            self._solve(PathModel(paths, np.arange(len(paths.cost))), self.links.charge == 0)
-            return
-        relaxation, reduction, seeds = Relaxation(paths, self.cost), Reduction(paths), count()
+            model = PathModel(paths, np.arange(len(paths.cost)))
+            if self._solve(model, self.links.charge == 0, sooner(task.deadline, PathTuning.few_seconds)) is not None:
+                return
+        relaxation, reduction, seeds = Relaxation(paths, best.cost), Reduction(paths), count()
         self._dual_bound = relaxation.dual_bound()
-        if self._is_tree and (schedule := (tree := Tree(self.task.network)).first_schedule()):
+        if self._is_tree and (schedule := (tree := Tree(task.network)).first_schedule()):
             self._rounding = TreeRounding(tree, schedule, self.links)
-        while True:
+        improvement = Improvement(paths, best, relaxation.radius)
+        for turn in count():
             yield from self._converge(relaxation)
-            fruitless = 0
-            while fruitless < sum(self.cost - self.bound > share * self.cost for share in PathTuning.dive_gaps):
-                before, binaries = self.cost, relaxation.binaries
-                for binaries in relaxation.dive(next(seeds)):  # noqa: B007 - the last is wanted
-                    yield QUICK
-                self._round(relaxation, binaries)
-                fruitless = 0 if self.cost < before else fruitless + 1
-                yield from self._converge(relaxation)
+            # Where the trunk search fits, it does better than more dives.
+            yield from self._dive(relaxation, islice(seeds, 1 if improvement.has_trunk and not turn else None))
             yield LONG
-            model, must = reduction.model(self._dual_bound, self.cost, self.opened, relaxation.radius)
-            if len(model.steps) > PathTuning.steps_per_second * ((self.task.deadline or math.inf) - time.time() + 1):
-                return
-            values = self._solve(model, must)
-            if not (self.task.deadline if values is None else reduction.widen(model, values)):
-                return
+            alone = task.cores == 1 and not turn and len(paths.pool_size)
+            if alone and best.gap > ImprovementTuning.wide_gap and len(paths.cost) > ImprovementTuning.slow_steps:
+                until = time.time() + ImprovementTuning.most_share * self._time_left()
+                improvement.run(1, until, patience=time.time() - began)
+                if best.proven:
+                    return
+            model, must = reduction.model(self._dual_bound, best.cost, best.opened, relaxation.radius)
+            if len(model.steps) > PathTuning.steps_per_second * (self._time_left() + 1):
+                del model
+                improvement.run(task.cores, sooner(task.deadline, max(PathTuning.least_turn, time.time() - began)))
+            else:
+                with improvement.beside(task.cores - 1, task.deadline, ImprovementTuning.head_start):
+                    values = self._solve(model, must, task.deadline)
+                if not (task.deadline if values is None else reduction.widen(model, values)):
+                    return
             yield QUICK
+
+    def _time_left(self) -> float:
+        return (self.task.deadline or math.inf) - time.time()
+
+    def _dive(self, relaxation: Relaxation, seeds: Iterator[int]) -> Iterator[int]:
+        best, fruitless = self.best, 0
+        for seed in seeds:
+            if fruitless >= sum(best.gap > share for share in PathTuning.dive_gaps):
+                return
+            before, binaries = best.cost, relaxation.binaries
+            for binaries in relaxation.dive(seed):  # noqa: B007 - the last is wanted
+                yield QUICK
+            self._round(relaxation, binaries)
+            fruitless = 0 if best.cost < before else fruitless + 1
+            yield from self._converge(relaxation)
 
     def _converge(self, relaxation: Relaxation) -> Iterator[int]:
         """Iterate until the bound gains little."""
@@ -90,22 +108,17 @@ class PathSearch:
             relaxation.advance(PathTuning.round_restarts)
             self._dual_bound = max(self._dual_bound, relaxation.dual_bound(), key=lambda dual_bound: dual_bound.bound)
             bounds.append(self._dual_bound.bound)
-            self._proved(bounds[-1])
-            if (rounding := self._rounding) and rounding.improve(relaxation.binaries) < self.cost * (1 - 1e-10):
-                self._found(float(rounding.best.costs.sum()), rounding.plan())
+            self.best.proved(bounds[-1])
+            if (rounding := self._rounding) and rounding.improve(relaxation.binaries) < self.best.cost * (1 - 1e-10):
+                self.best.found(float(rounding.best.costs.sum()), rounding.plan())
             elif not rounding and not len(self.paths.pool_size):
                 self._round(relaxation, relaxation.binaries)
             yield QUICK
-            gap = self.cost - self.bound
-            if gap < PathTuning.dive_gaps[0] * self.cost or (
+            gap = self.best.cost - self.best.bound
+            if gap < PathTuning.dive_gaps[0] * self.best.cost or (
                 bounds[-1] - bounds[-3] < PathTuning.stall_share * gap and relaxation.settled
             ):
                 return
-
-    def _proved(self, bound: float) -> None:
-        if self.bound <= bound < math.inf:
-            self.bound = min(bound, self.cost)
-            self.tell(bound=self.bound)
 
     def _round(self, relaxation: Relaxation, binaries: Floats) -> None:
         """Each lot takes its cheapest path, paying in full for any binary that is less than half open."""
@@ -115,43 +128,28 @@ class PathSearch:
         used = np.zeros(len(charge), dtype=bool)
         used[paths.binary[taken]] = True
         if len(paths.pool_size):  # paths alone may overdraw a pool, so only the flow can tell the cost
-            self._route(opened[:-1])
-            self._route((used | opened)[:-1])
-        elif self.links.constant + paths.cost[taken].sum() + charge @ used < self.cost * (1 - 1e-10):
-            self._route(used[:-1])
+            self.best.route(opened[:-1])
+            self.best.route((used | opened)[:-1])
+        elif self.links.constant + paths.cost[taken].sum() + charge @ used < self.best.cost * (1 - 1e-10):
+            self.best.route(used[:-1])
 
-    def _route(self, opened: Mask) -> None:
-        if (key := np.packbits(opened).tobytes()) in self._tried:
-            return
-        self._tried.add(key)
-        links = self.links
-        usual = links.need[links.need > 0].mean() if links.need.any() else 1
-        found = links.route(opened) or links.route(opened, links.charge / np.minimum(links.capacity + 1e-9, usual))
-        if found and found.cost < self.cost:
-            self._found(found.cost, found.plan)
-
-    def _found(self, cost: float, plan: Plan) -> None:
-        self.cost, self.opened = cost, self.links.binaries_of(plan)
-        self.tell(plan=plan, cost=cost)
-
-    def _solve(self, model: PathModel, must: Mask) -> Floats | None:
+    def _solve(self, model: PathModel, must: Mask, deadline: float | None) -> Floats | None:
         """The solver's answer, if it came to an end."""
-        deadline = self.task.deadline
-        warm, binaries = model.warm(), model.binary_columns
-        warm.set_bounds(binaries, self.opened, self.opened)
+        warm, binaries, opened = model.warm(), model.binary_columns, self.best.opened
+        warm.set_bounds(binaries, opened, opened)
         start = warm.relax(deadline)
         warm.set_bounds(binaries, must, 1)
 
         def found(values: Values) -> None:
-            self._route(np.array(values)[binaries] > 0.5)
+            self.best.route(np.array(values)[binaries] > 0.5)
 
         def proved(bound: float) -> None:
-            if (bound := bound + self.links.constant) > self.bound:
-                self._proved(bound)
+            if (bound := bound + self.links.constant) > self.best.bound:
+                self.best.proved(bound)
 
         # The solver's gap leaves out the constant, and so is the stricter.
         values = start.values if start.status == "optimal" else None
-        answer = warm.solve(self.task.gap, deadline, values, Watch(found, proved))
+        answer = warm.solve(self.task.gap, deadline, values, Watch(found, proved, lambda: self.best.proven))
         if answer.values is not None:
             found(answer.values)
         if answer.bound is not None:

@@ -14,13 +14,14 @@ import numpy as np
 
 from ...network.network import NO_LIMIT
 from ...solver import Floats, Indexes, Mask
-from .links import END, SOURCE, Links, Sink
+from .links import END, NOISE, SOURCE, Links, Sink
 
 
 class _Block(NamedTuple):
     """The steps of some lots. Their ends are nodes of the links, or SOURCE, or END for the lot's own goal."""
 
     sizes: Floats
+    periods: Indexes  # -1 for goods that must go somewhere
     lot: Indexes
     link: Indexes  # -1 for goods that are not left over
     tail: Indexes
@@ -37,7 +38,7 @@ class Paths:
         level_of = np.append(ways.levels, [ways.levels.max() + 1, -1])  # by node, then END and SOURCE
         parts: list[tuple[Any, ...]] = []
         sizes, goals, self.vertices = [np.zeros(0)], [np.zeros(0, dtype=int)], 1
-        self._loops, lots = False, 0
+        self._loops, lots, periods = False, 0, [np.zeros(0, dtype=int)]
         for block in ways.blocks():
             nodes, ends = np.unique(np.concatenate([[END, SOURCE], block.tail, block.head]), return_inverse=True)
             first = self.vertices + block.lot * len(nodes)
@@ -46,9 +47,10 @@ class Paths:
             parts.append((*(each.astype(np.int32) for each in numbers), block.cost * block.sizes[block.lot]))
             self._loops |= bool((level_of[block.tail] >= level_of[block.head]).any())
             sizes.append(block.sizes)
+            periods.append(block.periods)
             goals.append(self.vertices + np.arange(len(block.sizes)) * len(nodes))
             self.vertices, lots = self.vertices + len(block.sizes) * len(nodes), lots + len(block.sizes)
-        self.size, self.goal = np.concatenate(sizes), np.concatenate(goals)
+        self.size, self.period, self.goal = np.concatenate(sizes), np.concatenate(periods), np.concatenate(goals)
         columns = [*zip(*parts, strict=True)] or [(np.zeros(0, dtype=np.int32),)] * 6
         parts.clear()
         level = np.concatenate(columns.pop(4))
@@ -62,7 +64,10 @@ class Paths:
     def _pools(self) -> None:
         """A pool is a quantity that lots share: a capacity, or goods that must all go somewhere."""
         links = self.links
-        own, binaries = np.flatnonzero(links.upper < NO_LIMIT), np.flatnonzero(links.capacity < NO_LIMIT)
+        walked = np.zeros(len(links.upper) + 1, dtype=bool)
+        walked[self.link] = True
+        own = np.flatnonzero((links.upper < NO_LIMIT) & walked[:-1])
+        binaries = np.flatnonzero(links.capacity < NO_LIMIT)
         of_binary = np.full(len(links.capacity) + 1, -1)
         of_binary[binaries] = len(own) + np.arange(len(binaries))
         of_link = np.append(of_binary[links.binary], -1).astype(np.int32)
@@ -163,8 +168,13 @@ class _Ways:
     def blocks(self) -> Iterator[_Block]:
         links, count = self.links, self.count
         sinks = {sink.first // count: sink for sink in links.sinks}
+        burdened = set((links.head[self._reached(np.flatnonzero(links.forced))] // count).tolist())
         for row in np.unique(np.flatnonzero(links.need) // count).tolist():
-            yield self._demand(sinks.get(row) or Sink(row * count, row * count, None, None))
+            sink = sinks.get(row) or Sink(row * count, row * count, None, None)
+            # Time windows stand for a stock limit only if all the demand is met on time and nothing else is stocked.
+            if sink.room is not None and (sink.first != sink.shelf or row in burdened):
+                sink = sink._replace(holding=None, room=None)
+            yield self._demand(sink)
         stocked = np.ones(len(links.need) + 2, dtype=bool)
         for sink in (sink for sink in links.sinks if sink.first != sink.shelf):
             stocked[sink.first : sink.first + count] = False
@@ -172,11 +182,13 @@ class _Ways:
             at = np.flatnonzero(self._reached(np.array([link]), stocked[links.head]))
             ends = np.append(self.tail[at], SOURCE), np.append(links.head[at], END)
             lot = np.zeros(len(at) + 1, dtype=int)
-            yield _Block(links.upper[[link]], lot, np.append(at, -1), *ends, np.append(self.cost[at], 0))
+            yield _Block(
+                links.upper[[link]], np.array([-1]), lot, np.append(at, -1), *ends, np.append(self.cost[at], 0)
+            )
 
     def _demand(self, sink: Sink) -> _Block:
         links, count, row = self.links, self.count, sink.first // self.count
-        due = np.flatnonzero(links.need[sink.first : sink.first + count])
+        sizes, due, earliest = _lots(links.need[sink.first : sink.first + count], sink.room)
         folded = {row} if sink.holding is None else {row, sink.shelf // count}
         last = self._entering(folded)
         if sink.holding is not None or sink.first != sink.shelf:
@@ -185,7 +197,8 @@ class _Ways:
         waiting = np.where(arrives == due[:, None], 0, np.inf)
         if sink.holding is not None:
             keeps = links.head[last] // count == sink.shelf // count
-            waiting = np.where(keeps & (arrives < due[:, None]), _between(sink.holding, arrives, due), waiting)
+            keeps = keeps & (earliest[:, None] <= arrives) & (arrives < due[:, None])
+            waiting = np.where(keeps, _between(sink.holding, arrives, due), waiting)
         if sink.backlog is not None:
             waiting = np.where(arrives > due[:, None], -_between(sink.backlog, arrives, due), waiting)
 
@@ -199,8 +212,24 @@ class _Ways:
         lot, which = np.nonzero(np.isfinite(extra))
         link = np.concatenate([last, earlier])[which]
         head = np.where(which < len(last), END, links.head[link])
-        sizes = links.need[sink.first + due]
-        return _Block(sizes, lot, link, self.tail[link], head, self.cost[link] + extra[lot, which])
+        return _Block(sizes, due, lot, link, self.tail[link], head, self.cost[link] + extra[lot, which])
+
+
+def _lots(need: Floats, room: Floats | None) -> tuple[Floats, Indexes, Indexes]:
+    """Each lot's size, its period, and the earliest in which it may arrive.
+
+    Goods may as well be used first in, first out. Then a stock limit only says how early each pallet may come, so
+    demand is cut wherever that changes. Unlike a row on the stock, these time windows keep the relaxation tight.
+    """
+    due = np.flatnonzero(need)
+    if room is None:
+        return need[due], due, np.zeros_like(due)
+    wanted = need.cumsum()
+    allowed = np.minimum.accumulate(np.minimum(wanted + room.clip(min=0), wanted[-1])[::-1])[::-1]
+    cuts = np.unique(np.concatenate([[0], wanted, allowed]))
+    sizes = np.diff(cuts)
+    ends, sizes = cuts[1:][sizes > NOISE / 10], sizes[sizes > NOISE / 10]
+    return sizes, np.searchsorted(wanted, ends), np.searchsorted(allowed, ends)
 
 
 def _between(rates: Floats, starts: Indexes, ends: Indexes) -> Floats:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
@@ -78,10 +80,11 @@ def _search(task: Task, tell: Tell, affordable: bool, alone: bool) -> Iterator[i
     general = exact.Search(task, tell, start)
     # No part's plan can be shown until each has one.
     status = "stopped" if start or alone else general.first_look(task.deadline)
-    for _ in range(1 if alone or not task.deadline else 2):  # again, in the time that other parts leave
-        if status == "stopped":
-            yield LONG
-            status = general.search(task.deadline)
+    while status == "stopped":  # again, in the time that other parts leave
+        yield LONG
+        status = general.search(task.deadline)
+        if time.time() < (task.deadline or math.inf) - PathTuning.hurry_seconds:
+            break  # it was not for want of time
     tell(status=status)
 
 

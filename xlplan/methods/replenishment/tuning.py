@@ -10,8 +10,9 @@ class PathTuning:
     max_steps = 40_000_000  # of all lots' paths, at about 50 bytes each
     max_flows = 60_000  # beyond which the general model is left to the method for large networks
     max_parts = 48  # each costs some time, so more than this are bundled
-    few_steps = 1_500  # these go straight to branch and cut
+    few_steps, few_seconds = 1_500, 5.0  # these go straight to branch and cut, for at most this long
     steps_per_second = 5_000  # of the time left: a larger MIP is unlikely to get anywhere, and is not started
+    least_turn = 2.0  # seconds of search for plans in its place, before the relaxation has its turn again
     report_pause, hurry_seconds = 10, 0.3  # between plans, times what the last took to send; none this near the end
     # PDHG and column generation
     restart_length, round_restarts, max_rounds = 60, 2, 60  # iterations a restart, restarts a round, rounds a solve
@@ -29,6 +30,32 @@ class PathTuning:
     first_share, first_spread = 0.35, 0.3  # what is due at the start varies from the first, by up to the second
     # Reduction
     leeway, leeway_growth = 0.5, (4, 1.3)  # of a lot's radius; its growth if it used an artificial, and if not
+
+
+class ImprovementTuning:
+    """The searches for a better plan. No bound rests on them."""
+
+    head_start = 1.5  # seconds of branch and cut before spare cores join in: most proofs are over by then
+    # On one core they go ahead of branch and cut, if capacities are shared and gap and paths are larger than these.
+    wide_gap, slow_steps = 0.003, 10_000
+    most_share, patience_growth = 0.6, 2.0  # of the time left; the wait for a gain grows by this times the last one's
+    fruitful_weight = 0.3  # the searches share the time, and a step that gains counts for less
+    trunk_weight = 8.0  # the trunk search's share, against one for fix-and-optimise
+    thread_steps = 10_000_000  # of all threads together, for the sake of memory
+    # Fix-and-optimise
+    first_free, free_growth = 60, 1.25  # binaries; more after a sub-MIP that was solved, fewer after one that was not
+    sub_seconds, fruitless_growth = 1.0, 1.05  # for a sub-MIP; longer after each that gains nothing
+    sub_gap = 1e-7
+    # Trunk search
+    max_steps, max_columns = 2_000_000, 60_000  # of the paths, and of the model that prices a pattern
+    nodes, share_growth = 70, 1.05  # for one neighbourhood; of the share that it frees, as above
+    completion_nodes = 50  # to make a plan of a pattern
+    first_share, elite = 0.4, 6  # that share at first; a pattern is sought if it may be among this many best
+    fitted, ridge = 300, 1.0  # the corrections are fitted to this many of the best patterns, with this penalty
+    margin = 1.0  # standard errors of that fit, by which a pattern may seem dearer and still be priced
+    beam_weight = 4.0  # the beam search's share of the time, against one for the neighbourhoods
+    beam_widths, beam_patterns = (2_000, 10_000, 50_000), 5  # states, by pass; patterns taken from each beam
+    beam_nodes = 2_000  # of one pass through the plant's set-ups
 
 
 class HeuristicTuning:

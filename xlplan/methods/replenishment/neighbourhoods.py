@@ -1,0 +1,94 @@
+"""Fix-and-optimise: a sub-MIP frees the binaries that lie near one another, and keeps the rest of the plan."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from ...solver import Floats, Indexes, Mask, Watch
+from .incumbent import Incumbent
+from .links import Links
+from .merged import merged
+from .paths import Paths
+from .tuning import ImprovementTuning as Tuning
+
+
+def sooner(deadline: float | None, seconds: float) -> float:
+    return min(deadline or math.inf, time.time() + seconds)
+
+
+class Neighbourhoods:
+    """Random sets of binaries, out of `among`."""
+
+    def __init__(self, links: Links, among: Mask, rng: np.random.Generator) -> None:
+        self.among, self.rng, self._rows = among, rng, len(links.need) // links.count
+        node = np.zeros(len(among) + 1, dtype=int)
+        node[links.binary] = links.head
+        self._row, self._period = np.divmod(node[:-1][among], links.count)
+        inner = (links.tail >= 0) & (links.head >= 0)
+        self._arcs = np.unique(np.array([links.tail[inner], links.head[inner]]) // links.count, axis=1)
+
+    def pick(self, size: float, by_period: float) -> Mask:
+        """The nearest to a random one. `by_period` is 0 for whole places, 1 for whole periods, or in between."""
+        from scipy.sparse import csgraph, csr_array  # slow to import
+
+        rng, centre = self.rng, self.rng.integers(len(self._row))
+        graph = csr_array((rng.uniform(1, 2, self._arcs.shape[1]), tuple(self._arcs)), shape=(self._rows, self._rows))
+        away = csgraph.dijkstra(graph, directed=False, indices=self._row[centre])[self._row]
+        apart = np.abs(self._period - self._period[centre] + rng.uniform(-0.5, 0.5))
+        distance = np.maximum((1 - by_period) * _share_nearer(away), by_period * _share_nearer(apart))
+        free = np.zeros(len(self.among), dtype=bool)
+        free[self.among] = distance <= np.sort(distance)[min(int(size * rng.uniform(0.7, 1.3)), len(distance) - 1)]
+        return free
+
+
+def _share_nearer(distances: Floats) -> Floats:
+    return np.searchsorted(np.sort(distances), distances) / len(distances)
+
+
+class FixAndOptimise:
+    weight = 1.0
+
+    def __init__(self, paths: Paths, best: Incumbent, radius: Floats, rng: np.random.Generator) -> None:
+        self.paths, self.best, self.radius, self.rng = paths, best, radius, rng
+        self._near = Neighbourhoods(paths.links, paths.links.charge > 0, rng)
+        self._size, self._seconds = float(Tuning.first_free), Tuning.sub_seconds
+
+    def step(self, deadline: float | None, stop: Callable[[], bool]) -> bool:
+        """Whether it found a better plan."""
+        opened = self.best.opened
+        free = self._near.pick(self._size, by_period=self.rng.choice([0, 1, self.rng.random()]))
+        steps, solved, gained = self._steps(opened, free), True, False
+        if len(steps):
+            model, until = merged(self.paths, steps, free), sooner(deadline, self._seconds)
+            model.warm.set_bounds(model.columns, opened[free], opened[free])
+            start = model.warm.relax(deadline)
+            model.warm.set_bounds(model.columns, 0, 1)
+            answer = model.warm.solve(
+                Tuning.sub_gap, until, start.values if start.status == "optimal" else None, Watch(stop=stop)
+            )
+            solved = answer.status != "stopped"
+            gained = answer.values is not None and self.best.route(opened & ~free | model.opened(answer.values))
+        self._size = float(np.clip(self._size * Tuning.free_growth ** (1 if solved else -1), 1, 2 * len(free)))
+        if not gained and not solved:
+            self._seconds *= Tuning.fruitless_growth
+        return gained
+
+    def _steps(self, opened: Mask, free: Mask) -> Indexes:
+        """Those of the plan, and of the paths that cost little more."""
+        paths = self.paths
+        now = paths.distances(np.where(np.append(opened, True)[paths.binary], paths.cost, np.inf))[paths.goal]
+        costs = np.where(np.append(opened | free, True)[paths.binary], paths.cost, np.inf)
+        through = paths.through(costs, paths.distances(costs))
+        near = through <= (now + self.radius)[paths.lot]
+        if not len(paths.pool_size):  # lots then share only binaries, so one that meets no free binary is left out
+            touched = np.zeros(len(paths.size), dtype=bool)
+            touched[paths.lot[near & np.append(free, False)[paths.binary]]] = True
+            near &= touched[paths.lot]
+        elif routed := paths.links.route(opened):
+            costs[~np.isin(paths.link, np.append(routed.used, -1))] = np.inf
+            near |= np.isfinite(paths.through(costs, paths.distances(costs)))
+        return np.flatnonzero(near)
