@@ -79,7 +79,7 @@ def test_an_impossible_limit_is_eased():
 
     book = two_depots(50) | {"Limits": [["limit", "from", "maximum"], ["Pallets shipped", "E", 25]]}
     advice = explained(Solved(book))
-    assert advice.sheet == "Limits" and 40 <= advice.fix.edits[0].new <= 42
+    assert advice.sheet == "Limits" and 40 <= advice.fix.edits[0].new <= 43
     assert Solved(edited(book, advice.fix.edits)).status == "optimal"
 
 
@@ -91,7 +91,7 @@ def test_decomposition_proves_and_explains_it_without_branch_and_cut(monkeypatch
     large.solve(Task(known.network, "HiGHS", 0, None, "decompose"), attempt.update)
     advice = advice_on(known, attempt)
     assert (attempt.status, attempt.plans, advice.sheet) == ("infeasible", [], "Levels")
-    assert 10 <= sum(attempt.remedy.values()) <= 11 and "estimate" not in advice.suggestion
+    assert 10 <= sum(attempt.remedy.values()) <= 12 and "estimate" not in advice.suggestion
     assert Solved(edited(book, advice.fix.edits)).status == "optimal"
 
 

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 
-from ...solver import Floats, Indexes, Warm
+from ...solver import Floats, Indexes, Mask, Warm
 from .clock import Clock
 from .matrix import Matrix
 from .pdhg import Pdhg
@@ -45,12 +44,22 @@ def project(matrix: Matrix, pdhg: Pdhg, elastic: Indexes, clock: Clock) -> Float
     return projection.values
 
 
-def _crosses(matrix: Matrix) -> Any:
+def _crosses(matrix: Matrix) -> Mask:
     """By row: whether it holds several products."""
     rows, products = matrix.csc.indices, np.repeat(matrix.products, np.diff(matrix.csc.indptr))
     some, own = np.full(len(matrix.row_lower), -1), products >= 0
     some[rows[own]] = products[own]
-    return np.bincount(rows[own & (products != some[rows])], minlength=len(some)) > 0
+    return np.asarray(np.bincount(rows[own & (products != some[rows])], minlength=len(some)) > 0)
+
+
+def _barred(matrix: Matrix, pdhg: Pdhg, unwanted: Indexes) -> Mask:
+    """The columns that are 0 if these are, such as flows through a capacity of 0, which no margin protects."""
+    rising, falling, upper = matrix.csc.maximum(0), matrix.csc.minimum(0), pdhg.upper.copy()
+    upper[unwanted] = 0
+    for _ in range(3):  # from a change to its copy, to a level's total, to the flows
+        forcing = rising @ pdhg.lower + falling @ upper >= matrix.row_upper
+        upper[(rising.T @ forcing > 0) & (pdhg.lower == 0)] = 0
+    return np.asarray(upper == 0)
 
 
 class _Projection:
@@ -61,6 +70,8 @@ class _Projection:
         # Ties would stall the simplex method.
         self.downs = np.where(shared, Tuning.shared_cost, 1) * np.random.default_rng(0).uniform(1, 1.5, len(shared))
         self.ups = self.downs + ~shared * np.clip(pdhg.reduced() / matrix.typical_cost, 0, Tuning.dearest)
+        barred = _barred(matrix, pdhg, elastic[pdhg.lower[elastic] == 0]) & ~shared
+        self.values[barred], self.wanted[barred], self.ups[barred] = 0, False, matrix.costs[elastic].min()
         self.ups[elastic], self.downs[elastic] = matrix.costs[elastic], -0.99 * matrix.costs[elastic]
 
     def move(self, columns: Indexes, rows: Indexes, clock: Clock) -> None:

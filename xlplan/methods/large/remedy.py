@@ -17,7 +17,7 @@ from ...data.schema import STORAGE_TYPES
 from ...network.diagnosis import SYMPTOMS, changes_in, diagnose_with
 from ...network.model.blocks import Kind
 from ...network.model.elastic import BINARY
-from ...network.network import OPEN, Change, Level, Network
+from ...network.network import OPEN, RATIOS, Change, Level, Network
 from ...solver import Floats, Indexes, Mask
 from ..task import Task, Tell
 from .clock import Clock, TimeUp
@@ -31,22 +31,24 @@ from .polish import polish
 from .presolved import Presolved
 from .projection import project
 
-_NOT_THE_LEAST = "The advice leaves a little room to spare. In a case of this size, a smaller change may do too."
+_NOT_THE_LEAST = "The advice leaves some room to spare. In a case of this size, a smaller change may do too."
 
 
 class Tuning:
     """They trade time against the size of the remedy. It is enough for any values."""
 
     exact_nonzeros = 10_000  # up to this size the exact diagnosis is quick
-    penalty = 100  # typical costs, for a change of one pallet. With more, PDHG starts badly.
-    growth, phases = 5, 3  # of the penalties, once it has started; and after each change to them
+    penalty = 30  # typical costs, for a change of one pallet. With more, PDHG starts badly.
+    growth, phases = 3, 3  # of the penalties, once it has started; and after each change to them
+    span = 0.1  # of a platform's mean share of a period's demand: a change's expected size
     dearest = 10  # typical costs: a plan's own costs only guide the search, so none may rival a penalty
     level_share = 0.01  # of their costs is left to levels, which keeps their order
     least_share = 0.002  # of the largest change: a smaller one is noise
-    surcharge = 3  # times its penalty, for a cell that the relaxation left alone
+    surcharge = 2  # times its penalty, for a cell that the relaxation left alone
     tilt = 0.2  # the most by which a smaller change is dearer than the largest, so that few cells change
     margins = 0.004, 0.025, 0.08  # by dive: the share of each capacity that is kept free, as room for rounding
     quick_nonzeros, cell_burden = 300_000, 0.03  # up to this size all dives run; what a cell adds to a remedy's size
+    spare = 0.1  # of each change is added to it in the end
     rounds, dive_share = 4, 0.7  # of fixing in a dive; of the time left, for each dive but the first
     gap = 0.05  # of branch and cut, the last resort
 
@@ -85,6 +87,11 @@ class _Elastic:
         self._counts = np.array([c.source in limits and limits[c.source].measure == OPEN for c in changes], dtype=bool)
         self._matrix = self._guided(presolved.matrix)
         self._root = Pdhg(self._matrix)
+        # More of such a change never does harm, as more of a fixed quantity would.
+        equations = self._matrix.row_lower == self._matrix.row_upper
+        self._loosens = abs(self._matrix.csc[:, self._cells]).T @ equations == 0
+        ratios = np.array([c.source in limits and limits[c.source].measure in RATIOS for c in changes], dtype=bool)
+        self._spare = 1 + Tuning.spare * (self._loosens & ~(self._switches | self._counts | ratios))
 
     def _guided(self, matrix: Matrix) -> Matrix:
         """With the plan's costs beside the penalties, since without costs no working set of columns is small."""
@@ -99,7 +106,9 @@ class _Elastic:
         costs[cells] = Tuning.penalty * pallets
         lower, upper, spans, kinds = (own.copy() for own in (matrix.lower, matrix.upper, matrix.spans, matrix.kinds))
         upper[np.isinf(upper)] = 1e4 * volume
-        spans[cells[self._limits]] = 1
+        # With a wide span, a change would hold back the steps of its rows' duals, and so stay unused for long.
+        share = Tuning.span / (model.arrays.platform_count * model.arrays.period_count)
+        spans[cells] = np.minimum(upper[cells], np.where(self._limits, 1, share * volume / pallets))
         if model.elastic:  # no limit on costs is left, so set-ups and trucks may as well be there
             charges = matrix.of_kind(Kind.CHARGE)
             lower[charges], costs[charges], kinds[charges] = upper[charges], 0, Kind.TOTAL
@@ -167,12 +176,11 @@ class _Elastic:
         self._settle(root)
         pdhg = root.copy()
         fix_levels(pdhg, Tuning.rounds, 1, clock)
+        pdhg.dual_limits = root.dual_limits  # the dive's lower ones would let rows give way without a change
         fix_the_rest(pdhg, clock)
         self._concentrate(pdhg, cells[sizes == 0])
         matrix.costs[cells] = pdhg.costs[cells]
-        # The room stays in the remedy, since a plan that needs the last pallet of it would be hard to find again.
-        loosening = abs(matrix.csc[:, cells]).T @ (matrix.row_lower == matrix.row_upper) == 0
-        kept = cells[loosening & self._significant(pdhg)]
+        kept = cells[self._loosens & self._significant(pdhg)]
         pdhg.lower[kept] = matrix.lower[kept] = np.clip(pdhg.values, pdhg.lower, pdhg.upper)[kept]
         pdhg.matrix = root.matrix = matrix
         if self._model.elastic and (pdhg.lower == pdhg.upper)[matrix.kinds >= Kind.UNITS].all():
@@ -204,7 +212,9 @@ class _Elastic:
             pdhg.phase()
 
     def _changes(self, values: Floats) -> dict[Change, float]:
-        """The largest first."""
+        """The largest first. They leave room, since a plan that needs the last pallet would be hard to find again."""
+        values = values.copy()
+        values[self._cells] *= self._spare
         weighed = dict(zip(self._model.changes, (values * self._matrix.costs)[self._cells], strict=True))
         changes = changes_in(self._model, self._presolved.stated(values), self._presolved.units)
         return dict(sorted(changes.items(), key=lambda item: -weighed[item[0]]))
