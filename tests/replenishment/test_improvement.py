@@ -9,6 +9,7 @@ import pytest
 
 from tests.random_cases import as_sheets
 from tests.replenishment.cases import PATHS, network_of, planned, random_network, seeds
+from tests.support import sheets
 from xlplan.methods.choice import PlanTask
 from xlplan.methods.replenishment.branching import Branching
 from xlplan.methods.replenishment.incumbent import Incumbent
@@ -17,6 +18,7 @@ from xlplan.methods.replenishment.merged import MergedModel, contraction_of, mer
 from xlplan.methods.replenishment.neighbourhoods import FixAndOptimise
 from xlplan.methods.replenishment.path_model import PathModel
 from xlplan.methods.replenishment.paths import Paths, _lots
+from xlplan.methods.replenishment.set_ups import set_up_counts
 from xlplan.methods.replenishment.staggering import Staggering, hub_of
 from xlplan.methods.replenishment.trunk import TrunkSearch, suits_trunk_search, trunk_of
 from xlplan.methods.replenishment.tuning import ImprovementTuning, PathTuning
@@ -109,8 +111,9 @@ def test_each_search_alone_reaches_the_optimum(seed, kind):
 @pytest.mark.parametrize("seed", seeds(4))
 def test_plan_and_bound_stay_true_with_the_searches_forced_on(seed, monkeypatch):
     monkeypatch.setattr(PathTuning, "few_steps", 0)
-    for name, value in {"wide_gap": -1, "head_start": 0, "slow_steps": 0}.items():
-        monkeypatch.setattr(ImprovementTuning, name, value)
+    monkeypatch.setattr(PathTuning, "wide_gap", -1)
+    monkeypatch.setattr(PathTuning, "slow_steps", 0)
+    monkeypatch.setattr(ImprovementTuning, "head_start", 0)
     network = tight_plant(seed, periods=4) if seed % 2 else random_network(seed, (*PATHS, *["capacity"] * 3), periods=4)
     if started(network)[0] is None:
         return
@@ -128,3 +131,13 @@ def test_a_model_too_large_for_the_solver_does_not_end_the_search(monkeypatch):
     assert time.time() >= deadline
     assert attempt.status == "stopped"
     assert attempt.bound <= optimum(network) <= attempt.cost + 1e-6
+
+
+def test_set_ups_are_counted_whole():
+    """10 a period from runs of 25: one by the first period, and two by the third. 15 in stock put off both."""
+    tables = {"periods": "period; 1; 2; 3; 4", "demand": "customer,quantity; C,10", "arcs": "from,to; P,C"}
+    tables["production"] = "platform,mode,quantity,setup_cost; P,up_to,25,100"
+    counts = set_up_counts(Paths(Links(network_of(sheets(**tables)))))
+    assert (counts.least.tolist(), np.bincount(counts.rows).tolist()) == ([1, 2], [1, 3])
+    counts = set_up_counts(Paths(Links(network_of(sheets(**tables, stock="location,initial; P,15")))))
+    assert (counts.least.tolist(), np.bincount(counts.rows).tolist()) == ([1], [2])

@@ -74,24 +74,21 @@ class Branching:
     def assignments(
         self, among: Mask, deadline: Callable[[], float | None]
     ) -> Iterator[tuple[Mask, Relaxation] | None]:
-        """Every way to fix these binaries that stays below `cutoff`, cheapest first. None stands for work between."""
+        """Every way to fix these binaries that stays below `cutoff`, the promising first. None stands for a node."""
         order, everything = count(), np.ones(len(among), dtype=bool)
         waiting = [_Node(-math.inf, next(order), ~everything, everything)]
         while waiting and (node := heapq.heappop(waiting)).bound < self.cutoff:
             found, unfixed = self.relax(node.least, node.most, deadline()), among & node.most & ~node.least
-            if found.status == "optimal" and found.cost < self.cutoff:
-                if waiting and found.cost > waiting[0].bound and found.cost > node.bound + 1e-9 * found.cost:
-                    heapq.heappush(waiting, node._replace(bound=found.cost))
-                elif not unfixed.any():
-                    yield node.least, found
-                else:
-                    values = found.values[self.model.columns]
-                    binary = np.argmax(np.where(unfixed, values * (1 - values), -1))
-                    for up in (False, True):
-                        least, most = node.least.copy(), node.most.copy()
-                        least[binary] = most[binary] = up
-                        heapq.heappush(waiting, _Node(found.cost, -next(order), least, most))
-            yield None
+            promising = found.status == "optimal" and found.cost < self.cutoff
+            if promising and unfixed.any():
+                values = found.values[self.model.columns]
+                binary = np.argmax(np.where(unfixed, values * (1 - values), -1))
+                for up in (False, True):
+                    least, most = node.least.copy(), node.most.copy()
+                    least[binary] = most[binary] = up
+                    plunge = up == (values[binary] > 0.5)
+                    heapq.heappush(waiting, _Node(-math.inf if plunge else found.cost, next(order), least, most))
+            yield (node.least, found) if promising and not unfixed.any() else None
 
     def relax(self, least: Mask, most: Mask, deadline: float | None) -> Relaxation:
         self.model.warm.set_bounds(self.model.columns, least, most)

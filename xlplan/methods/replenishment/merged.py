@@ -11,6 +11,7 @@ import numpy as np
 
 from ...solver import Floats, Indexes, Mask, Values, Warm
 from .paths import Paths
+from .set_ups import SetUpCounts
 
 
 class MergedModel:
@@ -57,6 +58,14 @@ class MergedModel:
         self._rows, self._gates = np.r_[pools + gated, vubs + rows], np.r_[gate[gated], gates] - len(first)
         self._weights = np.r_[sizes[gated], np.ones(len(rows))]
         self.charges, self._pool_rows, self._unit = links.charge[free], slice(pools, vubs), unit
+
+    def add_counts(self, counts: SetUpCounts) -> None:
+        """Their binaries must be free."""
+        place = np.zeros(self._binary_count, dtype=int)
+        place[self.binaries] = np.arange(len(self.binaries))
+        self._rows = np.r_[self._rows, counts.add_to(self.warm, self.columns[place]) + counts.rows]
+        self._gates = np.r_[self._gates, place[counts.binaries]]
+        self._weights = np.r_[self._weights, -np.ones(len(counts.rows))]
 
     def set_charges(self, charges: Floats) -> None:
         self.charges = charges

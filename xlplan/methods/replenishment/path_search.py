@@ -10,17 +10,19 @@ from itertools import count, islice
 import numpy as np
 
 from ...network.plan import Plan
-from ...solver import Floats, Mask, Values, Watch
+from ...solver import Floats, Indexes, Mask, Values, Warm, Watch
 from ..task import Task, Tell
 from .improvement import Improvement
 from .incumbent import Incumbent
 from .links import Links
+from .merged import merged
 from .neighbourhoods import sooner
 from .parallel import LONG, QUICK
 from .path_model import PathModel
 from .paths import Paths
 from .reduction import Reduction
 from .relaxation import Relaxation
+from .set_ups import set_up_counts
 from .tree import Tree
 from .tree_rounding import TreeRounding
 from .tuning import ImprovementTuning, PathTuning
@@ -55,9 +57,10 @@ class PathSearch:
     def _search(self) -> Iterator[int]:
         """Ends only when the solver has finished a model that holds for the whole problem, or has failed untimed."""
         paths, best, task, began = self.paths, self.best, self.task, time.time()
+        free, self._counts = self.links.charge == 0, set_up_counts(paths)
         if len(paths.cost) <= PathTuning.few_steps:
-            model = PathModel(paths, np.arange(len(paths.cost)))
-            if self._solve(model, self.links.charge == 0, sooner(task.deadline, PathTuning.few_seconds)) is not None:
+            model, until = PathModel(paths, np.arange(len(paths.cost))), sooner(task.deadline, PathTuning.few_seconds)
+            if self._solve(model.warm(), model.binary_columns, free, until) is not None:
                 return
         relaxation, reduction, seeds = Relaxation(paths, best.cost), Reduction(paths), count()
         self._dual_bound = relaxation.dual_bound()
@@ -69,22 +72,35 @@ class PathSearch:
             # Where the trunk search fits, it does better than more dives.
             yield from self._dive(relaxation, islice(seeds, 1 if improvement.has_trunk and not turn else None))
             yield LONG
-            alone = task.cores == 1 and not turn and len(paths.pool_size)
-            if alone and best.gap > ImprovementTuning.wide_gap and len(paths.cost) > ImprovementTuning.slow_steps:
+            hard = len(paths.pool_size) > 0 and len(paths.cost) > PathTuning.slow_steps
+            if hard and task.cores == 1 and not turn and best.gap > PathTuning.wide_gap:
                 until = time.time() + ImprovementTuning.most_share * self._time_left()
                 improvement.run(1, until, patience=time.time() - began)
                 if best.proven:
                     return
-            model, must = reduction.model(self._dual_bound, best.cost, best.opened, relaxation.radius)
-            if len(model.steps) > PathTuning.steps_per_second * (self._time_left() + 1):
-                del model
-                improvement.run(task.cores, sooner(task.deadline, max(PathTuning.least_turn, time.time() - began)))
-            else:
-                with improvement.beside(task.cores - 1, task.deadline, ImprovementTuning.head_start):
-                    values = self._solve(model, must, task.deadline)
-                if not (task.deadline if values is None else reduction.widen(model, values)):
-                    return
+            if hard and improvement.has_trunk and best.gap > PathTuning.wide_gap:
+                # Little could be fixed at such a gap, and the solver's cuts gain more on the smaller model.
+                whole = merged(paths, np.arange(len(paths.cost)), np.ones(len(free), dtype=bool))
+                with improvement.beside(task.cores - 1, task.deadline):
+                    if self._solve(whole.warm, whole.columns, free, task.deadline) is not None or not task.deadline:
+                        return
+            elif not self._solve_reduced(reduction, relaxation, improvement, time.time() - began):
+                return
             yield QUICK
+
+    def _solve_reduced(
+        self, reduction: Reduction, relaxation: Relaxation, improvement: Improvement, spent: float
+    ) -> bool:
+        """Whether there is more to do. If the model is too large for the time left, plans are sought instead."""
+        task, best = self.task, self.best
+        model, must = reduction.model(self._dual_bound, best.cost, best.opened, relaxation.radius)
+        if len(model.steps) > PathTuning.steps_per_second * (self._time_left() + 1):
+            del model
+            improvement.run(task.cores, sooner(task.deadline, max(PathTuning.least_turn, spent)))
+            return True
+        with improvement.beside(task.cores - 1, task.deadline, ImprovementTuning.head_start):
+            values = self._solve(model.warm(), model.binary_columns, must, task.deadline)
+        return bool(task.deadline) if values is None else reduction.widen(model, values)
 
     def _time_left(self) -> float:
         return (self.task.deadline or math.inf) - time.time()
@@ -133,9 +149,10 @@ class PathSearch:
         elif self.links.constant + paths.cost[taken].sum() + charge @ used < self.best.cost * (1 - 1e-10):
             self.best.route(used[:-1])
 
-    def _solve(self, model: PathModel, must: Mask, deadline: float | None) -> Floats | None:
+    def _solve(self, warm: Warm, binaries: Indexes, must: Mask, deadline: float | None) -> Floats | None:
         """The solver's answer, if it came to an end."""
-        warm, binaries, opened = model.warm(), model.binary_columns, self.best.opened
+        opened = self.best.opened
+        self._counts.add_to(warm, binaries)
         warm.set_bounds(binaries, opened, opened)
         start = warm.relax(deadline)
         warm.set_bounds(binaries, must, 1)
@@ -154,4 +171,4 @@ class PathSearch:
             found(answer.values)
         if answer.bound is not None:
             proved(answer.bound)
-        return None if answer.status == "stopped" else np.array(answer.values or [0] * len(model.costs))
+        return None if answer.status == "stopped" else np.array(answer.values or [0] * warm.column_count)

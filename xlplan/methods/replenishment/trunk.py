@@ -11,6 +11,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from .incumbent import Incumbent
 from .merged import MergedModel, contraction_of, merged
 from .neighbourhoods import Neighbourhoods
 from .paths import Paths
+from .set_ups import set_up_counts
 from .staggering import Staggering, hub_of
 from .tuning import ImprovementTuning as Tuning
 
@@ -61,6 +63,7 @@ class TrunkSearch:
         contraction = contraction_of(paths, self.trunk)
         self.full = merged(paths, np.arange(len(paths.cost)), paths.links.charge > 0)
         self.coarse = MergedModel(paths, self.trunk, *contraction)
+        self.coarse.add_counts(set_up_counts(paths))
         self._branching, self._completing = Branching(self.coarse), Branching(self.full)
         self._patterns, self._near = patterns, Neighbourhoods(paths.links, self.trunk, rng)
         self._corrections, self._margin = np.zeros(self.trunk.sum()), 0.0
@@ -80,8 +83,9 @@ class TrunkSearch:
         self._fit(ranked[: Tuning.fitted])
         if self._beams and self._beam_lead <= 0:
             self._aim(ranked[0], ranked)
-            while not stop() and not next(self._beams, True):
-                pass
+            for ran in islice(self._beams, Tuning.nodes):
+                if ran or stop():
+                    break
             self._beam_lead += (time.time() - began) / Tuning.beam_weight
         else:
             self._search_around(ranked, stop)

@@ -13,6 +13,7 @@ class PathTuning:
     few_steps, few_seconds = 1_500, 5.0  # these go straight to branch and cut, for at most this long
     steps_per_second = 5_000  # of the time left: a larger MIP is unlikely to get anywhere, and is not started
     least_turn = 2.0  # seconds of search for plans in its place, before the relaxation has its turn again
+    wide_gap, slow_steps = 0.003, 10_000  # above both, a case with shared capacities is hard to prove
     report_pause, hurry_seconds = 10, 0.3  # between plans, times what the last took to send; none this near the end
     # PDHG and column generation
     restart_length, round_restarts, max_rounds = 60, 2, 60  # iterations a restart, restarts a round, rounds a solve
@@ -36,9 +37,8 @@ class ImprovementTuning:
     """The searches for a better plan. No bound rests on them."""
 
     head_start = 1.5  # seconds of branch and cut before spare cores join in: most proofs are over by then
-    # On one core they go ahead of branch and cut, if capacities are shared and gap and paths are larger than these.
-    wide_gap, slow_steps = 0.003, 10_000
-    most_share, patience_growth = 0.6, 2.0  # of the time left; the wait for a gain grows by this times the last one's
+    most_share = 0.6  # of the time left, where they go ahead of branch and cut on the only core
+    patience_growth = 2.0  # there, the wait for a gain grows by this times what the last one took
     fruitful_weight = 0.3  # the searches share the time, and a step that gains counts for less
     trunk_weight = 8.0  # the trunk search's share, against one for fix-and-optimise
     thread_steps = 10_000_000  # of all threads together, for the sake of memory
