@@ -22,7 +22,7 @@ _REMEDIES = (
     ("raise", "lower", "switch"),
     ("raise", "lower", "switch", "lose", "drop"),
 )
-_NO_COSTS = (CO2, MADE, OPEN, STORED, *RATIOS, *SERVICE, *SHIPPED)
+NO_COSTS = (CO2, MADE, OPEN, STORED, *RATIOS, *SERVICE, *SHIPPED)
 
 
 def diagnose(network: Network, solver: str, deadline: float | None) -> Iterator[dict[Change, float]]:
@@ -40,7 +40,7 @@ def diagnose_with(
         return
     unlimited = replace(network, limits=[])
     yield least_change(unlimited, SYMPTOMS) or {}
-    limited = replace(network, limits=[limit for limit in network.limits if limit.measure in _NO_COSTS])
+    limited = replace(network, limits=[limit for limit in network.limits if limit.measure in NO_COSTS])
     for ways in _REMEDIES:
         if remedy := least_change(unlimited, ways):
             # The limits may rule out the mended case too, so they give way along with the data.

@@ -17,7 +17,7 @@ class Tuning:
 
     block_columns, margin = 5000, 0.05  # the size of a block; the reduced cost up to which an unused flow is in it
     shared_cost, dearest, slack_cost = 0.01, 10, 1e6  # of a total; the most for an unused flow; of breaking a row
-    amends = 5  # the most blocks that are moved again
+    amends = 5  # the most blocks that are moved again, once no row is violated
     rounds, entering, worth = 12, 300, 30  # of pricing; columns in each; the least gain of one that enters
 
 
@@ -36,8 +36,9 @@ def project(matrix: Matrix, pdhg: Pdhg, elastic: Indexes, clock: Clock) -> Float
         projection.move(np.r_[own, np.intersect1d(shared, matrix.csr[rows].indices)], rows, clock)
     projection.move(shared, np.flatnonzero(matrix.touched(shared)), clock)
     # Each product's errors have been added to the shared rows. A few of the blocks can take them out again.
-    for block in np.unique(blocks[blocks >= 0])[: Tuning.amends]:
-        if clock.is_up() or (projection.values - pdhg.lower)[elastic].max() < 1e-7:
+    for done, block in enumerate(np.unique(blocks[blocks >= 0])):
+        strays = done < Tuning.amends and (projection.values - pdhg.lower)[elastic].max() > 1e-7
+        if clock.is_up() or not strays and matrix.is_feasible(projection.values):
             break
         own = np.flatnonzero(free & (blocks == block))
         projection.move(np.r_[own, shared], np.flatnonzero(matrix.touched(np.r_[own, shared])), clock)

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...bulk import in_bulk
 from ...data.schema import STORAGE_TYPES
-from ...network.diagnosis import SYMPTOMS, changes_in, diagnose_with
+from ...network.diagnosis import NO_COSTS, SYMPTOMS, changes_in, diagnose_with
 from ...network.model.blocks import Kind
 from ...network.model.elastic import BINARY
 from ...network.network import OPEN, RATIOS, Change, Level, Network
@@ -109,10 +109,11 @@ class _Elastic:
         # With a wide span, a change would hold back the steps of its rows' duals, and so stay unused for long.
         share = Tuning.span / (model.arrays.platform_count * model.arrays.period_count)
         spans[cells] = np.minimum(upper[cells], np.where(self._limits, 1, share * volume / pallets))
-        if model.elastic:  # no limit on costs is left, so set-ups and trucks may as well be there
+        measures = {limit.measure for limit in model.network.limits}
+        if costless := measures <= set(NO_COSTS):  # so set-ups, trucks and the largest levels may as well be there
             charges = matrix.of_kind(Kind.CHARGE)
             lower[charges], costs[charges], kinds[charges] = upper[charges], 0, Kind.TOTAL
-        if not (model.network.limits or self._switches.any()):
+        if costless and OPEN not in measures and not self._switches.any():
             level_bounds(matrix, presolved.offers_named(dict(_roomiest(model.network))), lower, upper)
         return _like(matrix, costs=costs, lower=lower, upper=upper, spans=spans, kinds=kinds)
 
@@ -143,7 +144,9 @@ class _Elastic:
     def enough(self) -> dict[Change, float] | None:
         """Changes for which it found a plan. None if it proved that there are none."""
         plans: list[Floats] = []
-        for number, margin in enumerate(Tuning.margins):
+        # Capacities that cannot give way may have nothing to spare.
+        margins = Tuning.margins if self._model.elastic else (Tuning.margins[0], 0, 0)
+        for number, margin in enumerate(margins):
             with contextlib.suppress(TimeUp):
                 values = self._dive(margin, number, self._clock.share(Tuning.dive_share) if number else self._clock)
                 plans += [] if values is None else [values]
@@ -183,7 +186,7 @@ class _Elastic:
         kept = cells[self._loosens & self._significant(pdhg)]
         pdhg.lower[kept] = matrix.lower[kept] = np.clip(pdhg.values, pdhg.lower, pdhg.upper)[kept]
         pdhg.matrix = root.matrix = matrix
-        if self._model.elastic and (pdhg.lower == pdhg.upper)[matrix.kinds >= Kind.UNITS].all():
+        if (pdhg.lower == pdhg.upper)[matrix.kinds >= Kind.UNITS].all():
             values = project(matrix, pdhg, cells, clock)
             if matrix.is_feasible(values):
                 return values
@@ -193,7 +196,7 @@ class _Elastic:
         """With this share off each capacity that may be raised."""
         shares = np.ones(len(matrix.row_upper) + 1)
         for tag in self._model.tags:
-            if tag.on_rows and tag.give.way == "raise" and self._model.elastic and not tag.give.size:
+            if tag.on_rows and tag.give.way == "raise" and not tag.give.size:
                 shares[self._presolved.rows_of(tag.indexes)] = 1 - margin
         shares, csc = np.where(np.isinf(matrix.row_lower), shares[:-1], 1), matrix.csc.copy()
         levels = np.repeat(matrix.kinds == Kind.LEVEL, np.diff(csc.indptr))
