@@ -18,6 +18,7 @@ from xlplan.methods.replenishment.merged import MergedModel, contraction_of, mer
 from xlplan.methods.replenishment.neighbourhoods import FixAndOptimise
 from xlplan.methods.replenishment.path_model import PathModel
 from xlplan.methods.replenishment.paths import Paths, _lots
+from xlplan.methods.replenishment.relaxation import Relaxation
 from xlplan.methods.replenishment.set_ups import set_up_counts
 from xlplan.methods.replenishment.staggering import Staggering, hub_of
 from xlplan.methods.replenishment.trunk import TrunkSearch, suits_trunk_search, trunk_of
@@ -92,14 +93,16 @@ def test_the_beam_finds_the_coarse_optimum(seed):
     assert branching.relax(first[trunk], first[trunk], None).cost == pytest.approx(answer.bound)
 
 
-@pytest.mark.parametrize("kind", ["neighbourhoods of the trunk", "beam", "fix-and-optimise"])
+@pytest.mark.parametrize("kind", ["neighbourhoods of the trunk", "beam", "fix-and-optimise", "the same, on flows"])
 @pytest.mark.parametrize("seed", seeds(2))
-def test_each_search_alone_reaches_the_optimum(seed, kind):
+def test_each_search_alone_reaches_the_optimum(seed, kind, monkeypatch):
     paths, best = started(network := tight_plant(seed))
     expected, rng = optimum(network), np.random.default_rng(0)
     assert suits_trunk_search(paths)
     assert best.cost > expected + 1
-    if kind == "fix-and-optimise":
+    if kind == "the same, on flows":
+        monkeypatch.setattr(ImprovementTuning, "merged_steps", 0)
+    if kind in ("fix-and-optimise", "the same, on flows"):
         search = FixAndOptimise(paths, best, np.full(len(paths.size), 100), rng)
     else:
         search = TrunkSearch(paths, best, {}, rng, beam=kind == "beam")
@@ -141,3 +144,14 @@ def test_set_ups_are_counted_whole():
     assert (counts.least.tolist(), np.bincount(counts.rows).tolist()) == ([1, 2], [1, 3])
     counts = set_up_counts(Paths(Links(network_of(sheets(**tables, stock="location,initial; P,15")))))
     assert (counts.least.tolist(), np.bincount(counts.rows).tolist()) == ([1], [2])
+
+
+@pytest.mark.parametrize("seed", seeds(3))
+def test_the_count_of_set_ups_keeps_the_lagrangian_bound_true(seed):
+    paths, best = started(network := tight_plant(seed, periods=4))
+    relaxation, expected = Relaxation(paths, best.cost), optimum(network)
+    assert len(relaxation.counts.least)
+    for _ in range(15):
+        relaxation.advance(2)
+        assert relaxation.dual_bound().bound <= expected + 1e-6
+    assert relaxation.dual_bound().bound > 0.9 * expected

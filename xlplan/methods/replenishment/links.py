@@ -135,11 +135,8 @@ class Links:
         opened[self.binary[used]] = True
         return opened[:-1] | (self.charge == 0)
 
-    def route(self, opened: Mask, slopes: Floats | None = None) -> Routed | None:
-        """The cheapest flow on links whose binary is 1; with `slopes`, also the others, at that cost a pallet."""
-        passable = np.append(opened | (self.charge == 0), True)[self.binary]
-        at = np.flatnonzero(passable | (slopes is not None))
-        costs = self.cost[at] + (0 if slopes is None else np.append(slopes, 0)[self.binary[at]] * ~passable[at])
+    def flow_model(self, at: Indexes, costs: Floats) -> Warm:
+        """Its columns are the flows on these links."""
         binary, columns = self.binary[at], np.arange(len(at))
         limited = np.append(self.capacity < NO_LIMIT, False)[binary]
         leaves, enters = self.tail[at] >= 0, self.head[at] >= 0
@@ -154,7 +151,14 @@ class Links:
         )
         binaries, rows = np.unique(binary[limited], return_inverse=True)
         warm.add_rows(np.zeros(len(binaries)), self.capacity[binaries], rows, columns[limited], 1.0)
-        found = warm.relax()
+        return warm
+
+    def route(self, opened: Mask, slopes: Floats | None = None) -> Routed | None:
+        """The cheapest flow on links whose binary is 1; with `slopes`, also the others, at that cost a pallet."""
+        passable = np.append(opened | (self.charge == 0), True)[self.binary]
+        at = np.flatnonzero(passable | (slopes is not None))
+        costs = self.cost[at] + (0 if slopes is None else np.append(slopes, 0)[self.binary[at]] * ~passable[at])
+        found = self.flow_model(at, costs).relax()
         if found.status != "optimal" or (not len(at) and self.need.any()):
             return None
         used, pallets = at[found.values > NOISE], found.values[found.values > NOISE].round(9)

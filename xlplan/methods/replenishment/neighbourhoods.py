@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
-from ...solver import Floats, Indexes, Mask, Watch
+from ...solver import Floats, Indexes, Mask, Warm, Watch
 from .incumbent import Incumbent
 from .links import Links
 from .merged import merged
@@ -61,21 +62,46 @@ class FixAndOptimise:
         """Whether it found a better plan."""
         opened = self.best.opened
         free = self._near.pick(self._size, by_period=self.rng.choice([0, 1, self.rng.random()]))
-        steps, solved, gained = self._steps(opened, free), True, False
-        if len(steps):
-            model, until = merged(self.paths, steps, free), sooner(deadline, self._seconds)
-            model.warm.set_bounds(model.columns, opened[free], opened[free])
-            start = model.warm.relax(deadline)
-            model.warm.set_bounds(model.columns, 0, 1)
-            answer = model.warm.solve(
-                Tuning.sub_gap, until, start.values if start.status == "optimal" else None, Watch(stop=stop)
-            )
+        solved, gained = True, False
+        if stated := self._state(opened, free):
+            warm, columns = stated
+            warm.set_bounds(columns, opened[free], opened[free])
+            start = warm.relax(deadline)
+            warm.set_bounds(columns, 0, 1)
+            values = start.values if start.status == "optimal" else None
+            answer = warm.solve(Tuning.sub_gap, sooner(deadline, self._seconds), values, Watch(stop=stop))
             solved = answer.status != "stopped"
-            gained = answer.values is not None and self.best.route(opened & ~free | model.opened(answer.values))
+            if answer.values is not None:
+                chosen = opened.copy()
+                chosen[free] = np.array(answer.values)[columns] > 0.5
+                gained = self.best.route(chosen)
         self._size = float(np.clip(self._size * Tuning.free_growth ** (1 if solved else -1), 1, 2 * len(free)))
-        if not gained and not solved:
-            self._seconds *= Tuning.fruitless_growth
+        if not solved and self._size < Tuning.first_free:  # a smaller one would gain too little
+            self._size, self._seconds = Tuning.first_free, self._seconds * Tuning.seconds_growth
         return gained
+
+    def _state(self, opened: Mask, free: Mask) -> tuple[Warm, Indexes] | None:
+        """The sub-MIP, and its columns for the free binaries."""
+        paths, links = self.paths, self.paths.links
+        if not len(paths.pool_size) or len(paths.cost) <= Tuning.merged_steps:
+            if not len(steps := self._steps(opened, free)):
+                return None
+            model = merged(paths, steps, free)
+            return model.warm, model.columns
+        # Pools keep every lot in the model, so a large case gets the standard formulation: weaker, but far smaller.
+        at = np.flatnonzero(np.append(opened | free, True)[links.binary])
+        warm, gated = links.flow_model(at, links.cost[at]), np.flatnonzero(np.append(free, False)[links.binary[at]])
+        columns = warm.add_columns(links.charge[free], 0, 1, whole=True) + np.arange(free.sum())
+        rows, gates = np.arange(len(gated)), columns[(free.cumsum() - 1)[links.binary[at[gated]]]]
+        entries = np.r_[rows, rows], np.r_[gated, gates], np.r_[np.ones(len(rows)), -self._most[at[gated]]]
+        warm.add_rows(-np.inf, np.zeros(len(rows)), *entries)
+        return warm, columns
+
+    @cached_property
+    def _most(self) -> Floats:
+        """By link: all the lots that can take it."""
+        paths, upper = self.paths, self.paths.links.upper
+        return np.minimum(upper, np.bincount(paths.link + 1, paths.size[paths.lot], len(upper) + 1)[1:])
 
     def _steps(self, opened: Mask, free: Mask) -> Indexes:
         """Those of the plan, and of the paths that cost little more."""

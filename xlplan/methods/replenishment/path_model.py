@@ -59,6 +59,13 @@ class PathModel:
         self.equal = np.arange(len(self.rhs)) < len(self.vertices)
         self.equal[self.pool_rows] = paths.pool_forced
 
+    def add_count(self, least: float, binaries: Indexes, weight: float) -> None:
+        """A last row: at least so many of these binaries."""
+        self.rows = np.append(self.rows, np.full(len(binaries), len(self.rhs), dtype=np.int32))
+        self.columns = np.append(self.columns, self.binary_columns[binaries].astype(np.int32))
+        self.coefficients = np.append(self.coefficients, np.full(len(binaries), -weight))
+        self.rhs, self.equal = np.append(self.rhs, -weight * least), np.append(self.equal, False)
+
     def _add_columns(self, costs: Floats) -> Indexes:
         self.costs = np.concatenate([self.costs, costs])
         return np.arange(len(self.costs) - len(costs), len(self.costs))

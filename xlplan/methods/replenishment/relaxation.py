@@ -15,6 +15,7 @@ import numpy as np
 from ...solver import Floats, Indexes
 from .path_model import PathModel
 from .paths import Paths
+from .set_ups import set_up_counts
 from .tuning import PathTuning
 
 
@@ -43,6 +44,8 @@ class Relaxation:
         self.primal_weight = max(plan_cost - links.constant - least, 1e-6) / max(len(paths.size), 1)
         self.radius = self.primal_weight * paths.size / paths.size.mean()
         self.primal_weight /= 2
+        self.counts = set_up_counts(paths)
+        self._count_weight, self._count_dual = max(1, PathTuning.count_weight * len(paths.size)), 0.0
         self._state()
 
     def _state(self) -> None:
@@ -56,6 +59,8 @@ class Relaxation:
         reached = paths.distances(costs)
         del costs  # on a large case, this is where memory is scarcest
         self.model = model = PathModel(paths, steps, artificial_costs)
+        if len(self.counts.least):
+            model.add_count(*self.counts.last(), self._count_weight)
         new = model.vertices[np.isnan(self.potentials[model.vertices])]
         self.potentials[new] = reached[new]
         shape, sizes = (len(model.rhs), len(model.costs)), np.abs(model.coefficients)
@@ -70,6 +75,8 @@ class Relaxation:
         model = self.model
         primal: list[Any] = [self.shares[model.steps], self.binaries, self.artificial]
         dual: Any = -self.potentials[model.vertices], self.vub_duals[model.vub_steps], self.pool_duals * model.unit
+        if len(self.counts.least):
+            dual += ([self._count_dual / self._count_weight],)
         return np.concatenate(primal, dtype=np.float32), np.concatenate(dual, dtype=np.float32)
 
     def advance(self, restarts: int) -> None:
@@ -81,6 +88,7 @@ class Relaxation:
         self.potentials[model.vertices] = -dual[: len(model.vertices)]
         self.vub_duals[model.vub_steps] = dual[model.vub_rows]
         self.pool_duals = dual[model.pool_rows].astype(float) / model.unit
+        self._count_dual = float(dual[-1]) * self._count_weight if len(self.counts.least) else 0
         # Stating the problem again takes long, so a few lots among thousands wait their turn.
         self._waited += 1
         short = self.artificial > PathTuning.artificial_noise
@@ -146,11 +154,14 @@ class Relaxation:
         shut, values = paths.pool_binary >= 0, self.pool_duals * paths.pool_size
         vub_duals, binary, count = self.vub_duals[vub_steps].astype(float), paths.binary[vub_steps], len(links.charge)
         due = links.charge - np.bincount(paths.pool_binary[shut], values[shut], count)
+        least, counted = self.counts.last()
+        due[counted] -= self._count_dual
         collected = np.bincount(binary, vub_duals, count)
         # Duals that add up to more than their binary's charge are scaled down, which never weakens the bound.
         kept = np.minimum(1, np.maximum(due, 0) / np.maximum(collected, 1e-30))
         dual_bound = DualBound(0, due - collected * kept, self.pool_duals, vub_steps, vub_duals * kept[binary])
         lots = paths.distances(dual_bound.costs(paths))[paths.goal].sum()
+        lots += least * self._count_dual
         return dual_bound._replace(
             bound=float(links.constant + lots - values[~shut].sum() + dual_bound.reduced_costs.clip(max=0).sum())
         )

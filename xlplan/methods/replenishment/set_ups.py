@@ -23,6 +23,10 @@ class SetUpCounts(NamedTuple):
         """`columns` is by binary. Returns the first row."""
         return warm.add_rows(self.least, np.inf, self.rows, columns[self.binaries], 1)
 
+    def last(self) -> tuple[float, Indexes]:
+        """The highest count, and its binaries."""
+        return float(self.least.max(initial=0)), self.binaries[self.rows == len(self.least) - 1]
+
 
 def _latest(paths: Paths, periods: Floats) -> Floats:
     """By lot: the greatest of these, among the links at which it can start."""

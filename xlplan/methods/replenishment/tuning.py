@@ -20,6 +20,7 @@ class PathTuning:
     stall_share = 0.03  # a solve ends once two rounds close less of the gap
     artificial_noise, radius_growth = 0.01, 1.5  # a lot with more on its artificial gets this much wider a radius
     settled_share, rebuild_wait = 0.001, 3  # with fewer such lots than this share, they wait this many rounds
+    count_weight = 0.2  # of the row on the count of set-ups, for each lot: its dual must grow to a whole charge
     # Dives
     dive_gaps = 1e-6, 0.003, 0.01, 0.01  # one more dive may fail for each of these that the gap is above
     dive_rounds, dive_share = 60, 0.25  # each round fixes this share of the charges that it could
@@ -44,8 +45,9 @@ class ImprovementTuning:
     thread_steps = 10_000_000  # of all threads together, for the sake of memory
     # Fix-and-optimise
     first_free, free_growth = 60, 1.25  # binaries; more after a sub-MIP that was solved, fewer after one that was not
-    sub_seconds, fruitless_growth = 1.0, 1.05  # for a sub-MIP; longer after each that gains nothing
+    sub_seconds, seconds_growth = 1.0, 1.4  # for a sub-MIP; longer once even the first size is not solved
     sub_gap = 1e-7
+    merged_steps = 100_000  # with more, and shared capacities, a sub-MIP is in the standard formulation
     # Trunk search
     max_steps, max_columns = 2_000_000, 60_000  # of the paths, and of the model that prices a pattern
     nodes, share_growth = 70, 1.05  # for one neighbourhood; of the share that it frees, as above
