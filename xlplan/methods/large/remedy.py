@@ -104,7 +104,7 @@ class _Elastic:
         # A limit's penalty is for a change as large as itself.
         pallets = matrix.costs[cells] * presolved.money * np.where(self._limits, volume, 1 / presolved.unit)
         costs[cells] = Tuning.penalty * pallets
-        lower, upper, spans, kinds = (own.copy() for own in (matrix.lower, matrix.upper, matrix.spans, matrix.kinds))
+        lower, upper, spans, kinds = matrix.lower.copy(), matrix.upper.copy(), matrix.spans.copy(), matrix.kinds.copy()
         upper[np.isinf(upper)] = 1e4 * volume
         # With a wide span, a change would hold back the steps of its rows' duals, and so stay unused for long.
         share = Tuning.span / (model.arrays.platform_count * model.arrays.period_count)
