@@ -9,37 +9,46 @@ from ...network.model.blocks import Kind
 from ...solver import Mask
 from .clock import Clock
 from .incumbent import Incumbent
+from .labels import Labels
 from .mip import relaxation
 from .pdhg import Pdhg
 from .tuning import Tuning
 
 
-def lower_bound(pdhg: Pdhg, clock: Clock) -> float:
+def lower_bound(pdhg: Pdhg, clock: Clock, labels: Labels | None = None) -> float:
     """The few rows without flows get exact duals first, since an error there is multiplied by a large total.
 
     It holds within the column bounds of `pdhg`.
     """
     matrix, duals = pdhg.matrix, pdhg.duals.copy()
+    if labels:
+        labels.correct(duals, pdhg.values, pdhg.upper)
     totals = matrix.structural
     columns, rows = np.flatnonzero(totals), np.flatnonzero(~matrix.touched(np.flatnonzero(~totals)))
     if len(rows):
         part = matrix.part(columns, rows, pdhg.values)
         part.lower, part.upper = pdhg.lower[columns], pdhg.upper[columns]
-        part.costs = pdhg.reduced()[columns] + part.csc.T @ duals[rows]
+        part.costs = matrix.costs[columns] - matrix.csc[:, columns].T @ duals + part.csc.T @ duals[rows]
         if (exact := relaxation(part).relax(clock.deadline)).status == "optimal":
             duals[rows] = exact.duals
     return matrix.dual_bound(duals, (pdhg.lower, pdhg.upper))
 
 
+def prove(pdhg: Pdhg, incumbent: Incumbent, clock: Clock, labels: Labels | None = None) -> float:
+    """Label correcting mends rough duals, but may spoil those that have settled."""
+    bound = max(lower_bound(pdhg, clock), lower_bound(pdhg, clock, labels or Labels(pdhg.matrix)))
+    incumbent.prove(bound)
+    return bound
+
+
 def converge(pdhg: Pdhg, incumbent: Incumbent, clock: Clock, effort: tuple[float, int] = Tuning.rough) -> None:
-    tolerance, max_phases = effort
+    (tolerance, max_phases), labels = effort, Labels(pdhg.matrix)
     for _ in range(max_phases // Tuning.phases_per_bound):
-        for _ in range(Tuning.phases_per_bound):
-            clock.check()
-            pdhg.phase()
-        incumbent.prove(bound := lower_bound(pdhg, clock))
+        bound = prove(pdhg, incumbent, clock, labels)
         if abs(pdhg.estimate() - bound) <= tolerance * abs(bound):
             return
+        pdhg.advance(Tuning.phases_per_bound, clock)
+    prove(pdhg, incumbent, clock, labels)
 
 
 def cut_loop(pdhg: Pdhg, incumbent: Incumbent, clock: Clock) -> None:
@@ -47,7 +56,7 @@ def cut_loop(pdhg: Pdhg, incumbent: Incumbent, clock: Clock) -> None:
     added = np.zeros((3, len(pdhg.values)), dtype=bool)
     for _ in range(Tuning.cut_rounds):
         if _separate(pdhg, added):
-            converge(pdhg, incumbent, clock)
+            pdhg.advance(Tuning.phases_per_cut, clock)
     converge(pdhg, incumbent, clock, Tuning.close)
 
 

@@ -46,7 +46,8 @@ class Tree:
         self._open = [(incumbent.bound, next(self._numbers), root)]
         self._working: dict[int, float] = {}
         self._leaves = math.inf  # the least bound of the nodes that cannot be split
-        self._most_open = Tuning.tree_bytes // sum(a.nbytes for a in vars(root).values() if isinstance(a, np.ndarray))
+        node_bytes = sum(a.nbytes for a in vars(root).values() if isinstance(a, np.ndarray))
+        self._most_open = Tuning.tree_bytes // max(1, node_bytes)
         self._solved = 0
 
     def run(self, clock: Clock, most_nodes: float = math.inf) -> None:
@@ -92,9 +93,7 @@ class Tree:
     def _solve(self, node: Pdhg, bound: float, clock: Clock) -> float:
         tolerance, most_phases = Tuning.at_a_node
         for _ in range(most_phases // Tuning.phases_per_bound):
-            for _ in range(Tuning.phases_per_bound):
-                clock.check()
-                node.phase()
+            node.advance(Tuning.phases_per_bound, clock)
             own = lower_bound(node, clock)
             bound = max(bound, own)
             if bound >= self._cutoff or abs(node.estimate() - own) <= tolerance * abs(own):

@@ -1,8 +1,8 @@
 """A matheuristic for large networks. Each step is a job for the next free core.
 
-PDHG solves the relaxation roughly, which gives the bound. Dives fix the integer decisions, the simplex method makes
-the flows exact a few products at a time, and fix-and-optimise improves the incumbent. Branching on the levels raises
-the bound.
+PDHG solves the relaxation roughly, which gives the bound. Dives fix the integer decisions, and the simplex method makes
+the flows exact a few products at a time. Local search on the levels and fix-and-optimise improve the incumbent.
+Branching on the levels raises the bound.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 import math
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import partial
@@ -17,25 +18,31 @@ from typing import Any
 
 from ...solver import Indexes
 from ..task import Task, Tell
-from .bound import converge, cut_loop, lower_bound
+from .bound import converge, cut_loop, prove
 from .branching import Tree
+from .caution import cautious
 from .clock import Clock, TimeUp
-from .dive import fix_levels, fix_the_rest, fixed_duals, solve_root
+from .dive import fixed_duals, solve_root
+from .diver import Diver
 from .fix_and_optimise import FixAndOptimise
 from .incumbent import Incumbent
-from .infeasibility import refutes
-from .mip import solve_mip, solve_near
+from .infeasibility import diverges, refutes
+from .local_search import LevelSearch
+from .mip import solve_mip
 from .pdhg import Pdhg
-from .polish import polish
 from .presolved import Presolved
 from .tuning import Tuning
+
+Jobs = list[Future[None]]
 
 
 def decompose(presolved: Presolved, task: Task, tell: Tell) -> bool:
     """False if it proved that the presolved model has no solution."""
     search = _Search(presolved, task, tell)
-    with contextlib.suppress(TimeUp):
+    with search.pool, contextlib.suppress(TimeUp):
         search.run()
+    if search.failure:
+        raise search.failure
     search.conclude()
     return not (search.impossible or presolved.refuted)
 
@@ -47,111 +54,159 @@ class _Search:
         reserve = min(Tuning.reserve_per_nonzero * self.matrix.csc.nnz, Tuning.reserve_share * self.end.left)
         self.clock = Clock(self.end.deadline - reserve)
         self.incumbent = Incumbent(presolved, tell, task.gap, self.clock)
+        self.root = Pdhg(self.matrix, task.cores)
+        self.diver = Diver(self.root, self.incumbent, tell, self.clock, task.cores)
+        self.pool, self._began = ThreadPoolExecutor(task.cores), time.time()
         self.impossible, self._efforts = False, itertools.count(2)
-        self._guide: Pdhg | None = None  # the dive behind the best plan
+        self.failure: BaseException | None = None  # of any step; the others then stop as if time were up
 
     def run(self) -> None:
-        matrix, incumbent, clock, cores = self.matrix, self.incumbent, self.clock, self.task.cores
+        matrix, incumbent, diver, root, start = self.matrix, self.incumbent, self.diver, self.root, self._start
         self.tell(phase="Looking for a first plan")
-        with ThreadPoolExecutor(cores) as pool:
+        dives = self._begin()
+        self._step(converge, root, incumbent, self.clock)
+        self._step(self._refute)
+        self.clock.check()
+        diver.levels.guide = sharper = root.copy()
+        jobs = [*dives, start(self._dive_after_cuts, sharper)]
+        # With one period the tree of levels is small enough to search, and its nodes give the better dives.
+        branches_first = bool(matrix.period_count == 1 and len(matrix.offers.choices))
+        self._make_sure(dives)
+        if not (branches_first or self._moves_first):
+            jobs += [start(diver.dive, root, Tuning.full_rounds, bias) for bias in Tuning.biases]
+        wait(dives if self._moves_first else jobs)
+        self._step(self._refute, True)
+        if not diver.has_plan:
+            self._step(diver.dive, root, Tuning.full_rounds, 1)
+        if incumbent.values is None:
+            self.tell(phase="Solving")
+        elif not branches_first:
+            self._move_levels()
+        wait(jobs)
+        self.clock.check()
+        wait([start(step) for step in self._last_steps(sharper, branches_first)])
 
-            def start(step: Callable[..., Any], *arguments: Any) -> Future[Any]:
-                return pool.submit(self._step, step, *arguments)
+    def _begin(self) -> Jobs:
+        """Solve the root, and start the first dive. On a large model a hasty one goes before, with all the cores."""
+        root, diver, incumbent, clock = self.root, self.diver, self.incumbent, self.clock
+        known = incumbent.presolved.offers_named(self.task.levels)
+        jobs = [self._start(self._plan_again, known)] if len(known) else []
+        hurried = diver.large and not jobs
+        if hurried:
+            root.advance(Tuning.early_phases, clock)
+            if not diverges(root):
+                jobs = [self._start(diver.dive, root.copy(hasty=True), Tuning.hasty_rounds, Tuning.bias, True)]
+                self._step(prove, root, incumbent, clock)
+                wait(jobs, self._patience)
+        root.threads = root.threads if all(job.done() for job in jobs) else 1
+        self._step(root.advance, Tuning.root_phases - root.phases, clock)
+        root.threads = 1
+        self._step(self._refute)
+        if hurried or not jobs:
+            jobs.append(self._start(diver.dive, root.copy(), Tuning.quick_rounds, Tuning.bias, self._moves_first))
+        return jobs
 
-            known = incumbent.presolved.offers_named(self.task.levels)
-            jobs = [start(self._plan_again, known)] if len(known) else []
-            root = start(solve_root, matrix, clock).result()
-            start(self._refute, root).result()
-            clock.check()
-            incumbent.prove(lower_bound(root, clock))
-            jobs += [] if jobs else [start(self._dive, root.copy(), Tuning.quick_rounds, Tuning.bias)]
-            start(converge, root, incumbent, clock).result()
-            start(self._refute, root).result()
-            jobs += [start(self._dive_after_cuts, sharper := root.copy())]
-            # With one period the tree of levels is small enough to search, and its nodes give the better dives.
-            branches_first = bool(matrix.period_count == 1 and len(matrix.offers.choices))
-            biases = () if branches_first else Tuning.biases
-            jobs += [start(self._dive, root, Tuning.full_rounds, bias) for bias in biases]
-            wait(jobs)
-            start(self._refute, root, True).result()
-            if incumbent.values is None:
-                start(self._dive, root, Tuning.full_rounds, 1).result()
-            if incumbent.values is None:
-                self.tell(phase="Solving")
-            tree = Tree(sharper, incumbent, lambda node: self._dive(node, Tuning.quick_rounds, Tuning.bias))
-            steps = [FixAndOptimise(incumbent, root, clock).run] * cores
-            if incumbent.values is None or matrix.csc.nnz <= Tuning.mip_nonzeros or not len(matrix.decisions):
-                steps.insert(max(1, cores - 1), self._solve_mip)
-            if branches_first:
-                steps[:0] = [partial(tree.run, clock.share(Tuning.tree_share), self._most_nodes)] * cores
-            if self.task.deadline:  # whatever time is left goes to the bound and to the plan
-                steps += [partial(tree.run, clock), *[partial(self._improve_further, root)] * cores]
-            for job in (*jobs, *map(start, steps)):
-                job.result()
+    def _make_sure(self, dives: Jobs) -> None:
+        """If the first dives fail or take long, look for the obvious plan beside them."""
+        if self.incumbent.values is None:
+            wait(dives, min(self._patience, Tuning.patient_share * self.clock.left))
+        if self.incumbent.values is None and not diverges(self.root):
+            self._step(self.diver.find_any, Pdhg(cautious(self.incumbent.presolved)))
 
     @property
-    def _most_nodes(self) -> float:
-        return math.inf if self.task.deadline else Tuning.untimed_nodes
+    def _patience(self) -> float:
+        return Tuning.patience * (time.time() - self._began)
 
-    def _step(self, step: Callable[..., Any], *arguments: Any) -> Any:
+    @property
+    def _moves_first(self) -> bool:
+        """On a large model, making levels into a plan takes longer than finding better ones."""
+        matrix, planned = self.matrix, self.diver.has_plan
+        several = matrix.period_count > 1 and len(matrix.offers.choices) > 0
+        return self.diver.large and several and planned and not matrix.has_charges
+
+    def _move_levels(self) -> None:
+        """In rounds, each of which ends with a plan."""
+        diver, levels, cores, finished = self.diver, self.diver.levels, self.task.cores, None
+        clock = self.clock.share(1 if diver.large else Tuning.moves_share)
+
+        def enough() -> bool:
+            return levels.best is not finished and self.incumbent.would_prove(levels.cost + diver.loss)
+
+        while levels.best is not None:
+            left, seconds = clock.left - diver.seconds, Tuning.moves_per_finish * diver.seconds or math.inf
+            share = self.clock.share(1, left if left < 2 * seconds else seconds)
+            wait([self._start(levels.run, share, enough) for _ in range(cores)])
+            if levels.best is not finished:
+                self._step(diver.finish, finished := levels.best, cores)
+            if levels.exhausted or clock.left <= diver.seconds:
+                return
+
+    def _last_steps(self, sharper: Pdhg, branches_first: bool) -> list[Callable[[], None]]:
+        matrix, incumbent, clock, cores = self.matrix, self.incumbent, self.clock, self.task.cores
+        tree = Tree(sharper, incumbent, partial(self.diver.dive, rounds=Tuning.quick_rounds))
+        steps: list[Callable[[], None]] = [FixAndOptimise(incumbent, self.root, clock).run] * cores
+        if incumbent.values is None or matrix.csc.nnz <= Tuning.mip_nonzeros or not len(matrix.decisions):
+            steps.insert(max(1, cores - 1), self._solve_mip)
+        if branches_first:
+            most_nodes = math.inf if self.task.deadline else Tuning.untimed_nodes
+            steps[:0] = [partial(tree.run, clock.share(Tuning.tree_share), most_nodes)] * cores
+        if self.task.deadline:  # whatever time is left goes to the bound and to the plan
+            steps += [partial(tree.run, clock), *[self._improve_further] * cores]
+        return steps
+
+    def _start(self, step: Callable[..., None], *arguments: Any) -> Future[None]:
+        return self.pool.submit(self._step, step, *arguments)
+
+    def _step(self, step: Callable[..., Any], *arguments: Any) -> None:
         try:
             self.clock.check()
-            return step(*arguments)
+            step(*arguments)
         except TimeUp:
-            return None
-        except BaseException:
+            pass
+        except BaseException as error:
+            self.failure = error
             self.clock.stop()
-            raise
 
-    def _refute(self, root: Pdhg, insist: bool = False) -> None:
+    def _refute(self, insist: bool = False) -> None:
         """It returns at once if there is a plan, or if the root looks feasible and it need not insist."""
-        if self.incumbent.values is None and refutes(root, self.clock, insist):
+        if self.incumbent.values is None and refutes(self.root, self.clock, insist):
             self.incumbent.presolved.refuted = True
             self.clock.stop()
 
     def _plan_again(self, levels: Indexes) -> None:
         """At the levels of the plan in the workbook."""
-        self._dive(solve_root(self.matrix, self.clock, levels), 1, Tuning.bias)
+        self.diver.dive(solve_root(self.matrix, self.clock, levels), 1)
 
     def _dive_after_cuts(self, root: Pdhg) -> None:
         cut_loop(root, self.incumbent, self.clock)
-        self._dive(root, Tuning.full_rounds, Tuning.bias)
+        if not self._moves_first:
+            self.diver.dive(root, Tuning.full_rounds)
 
-    def _dive(self, root: Pdhg, rounds: int, bias: float) -> None:
-        pdhg = root.copy()
-        fix_levels(pdhg, rounds, bias, self.clock)
-        if len(self.matrix.assignments) and self.matrix.csc.nnz <= Tuning.mip_nonzeros:
-            if pdhg.estimate() < self.incumbent.cost:
-                solve_near(self.matrix, pdhg, self.clock, self.incumbent.offer)
-            if self.incumbent.values is not None:
-                return
-        fix_the_rest(pdhg, self.clock)
-        if pdhg.estimate() < self.incumbent.cost or self.matrix.has_charges:
-            for values in polish(pdhg, root, self.clock):
-                self.incumbent.offer(values)
-                if values is self.incumbent.values:
-                    self._guide = pdhg
-                    self.tell(phase="Improving the plan")
-
-    def _improve_further(self, root: Pdhg) -> None:
-        """New dives, and fix-and-optimise with ever more columns and time."""
+    def _improve_further(self) -> None:
+        """New dives, each with its own local search, and fix-and-optimise with ever more columns and time."""
+        diver = self.diver
         while self.incumbent.values is not None and not self.impossible:
-            effort = next(self._efforts)
-            self._dive(root, Tuning.full_rounds + effort, Tuning.biases[effort % len(Tuning.biases)])
-            FixAndOptimise(self.incumbent, root, self.clock, effort).run()
+            effort, levels = next(self._efforts), LevelSearch(diver.levels.guide)
+            bias = Tuning.biases[effort % len(Tuning.biases)]
+            levels.offer(dived := diver.fixed(self.root, Tuning.full_rounds + effort, bias))
+            with contextlib.suppress(TimeUp):
+                levels.run(self.clock.share(Tuning.mip_share))
+            diver.finish(levels.best or dived)
+            FixAndOptimise(self.incumbent, self.root, self.clock, effort).run()
 
     def _solve_mip(self) -> None:
         incumbent = self.incumbent
-        prove = (lambda bound: None) if incumbent.presolved.is_stricter else incumbent.prove
-        status = solve_mip(self.matrix, self.task.gap, self.clock, incumbent.values, incumbent.offer, prove)
+        proved = (lambda bound: None) if incumbent.presolved.is_stricter else incumbent.prove
+        status = solve_mip(self.matrix, self.task.gap, self.clock, incumbent.values, incumbent.offer, proved)
         self.impossible = status == "infeasible" and incumbent.values is None
         if status != "stopped":  # nothing more can be done
             self.clock.stop()
 
     def conclude(self) -> None:
-        incumbent, guide = self.incumbent, self._guide
+        incumbent, guide = self.incumbent, self.diver.guide
         incumbent.conclude()
         if incumbent.values is None or guide is None or self.matrix.csc.nnz <= Tuning.mip_nonzeros:
             return
+        guide.threads = self.task.cores
         duals = fixed_duals(guide, incumbent.values, self.end)
         self.tell(extras={"prices": incumbent.presolved.worth(duals[: len(self.matrix.row_lower)], incumbent.values)})

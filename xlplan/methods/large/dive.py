@@ -21,9 +21,7 @@ def solve_root(matrix: Matrix, clock: Clock, levels: Indexes | None = None) -> P
     pdhg = Pdhg(matrix)
     if levels is not None:
         set_levels(pdhg, levels)
-    for restarts in Tuning.root_restarts:
-        clock.check()
-        pdhg.phase(restarts)
+    pdhg.advance(Tuning.root_phases, clock)
     return pdhg
 
 
@@ -33,10 +31,9 @@ def fix_levels(pdhg: Pdhg, rounds: int, bias: float, clock: Clock) -> None:
     if (matrix.kinds[matrix.decisions] == Kind.CLASS).all():
         return
     charged, ties = matrix.has_charges, Ties(matrix)
-    for _ in range(rounds + Tuning.slope_phases if charged else 0):
-        clock.check()
+    for _ in range(rounds + Tuning.slope_rounds if charged else 0):
         scale_slopes(pdhg, Tuning.flow_noise)
-        pdhg.phase()
+        pdhg.advance(Tuning.short_run, clock)
     # Bounding the duals makes the rows elastic, which keeps an infeasibility in the period that has it.
     pdhg.dual_limits = Tuning.dive_dual_growth * np.abs(pdhg.duals) + Tuning.dive_dual_limit * matrix.dual_scales
     choosing = len(matrix.of_kind(Kind.CHOICE)) or len(matrix.of_kind(Kind.SET_UP))
@@ -49,9 +46,8 @@ def fix_levels(pdhg: Pdhg, rounds: int, bias: float, clock: Clock) -> None:
     if len((mixes := Mixes(pdhg)).periods):
         _run_at(pdhg, _within(ties, pdhg, mixes.above(bias), clock), clock)
     for _ in range(rounds if charged else 0):
-        clock.check()
         scale_slopes(pdhg, Tuning.flow_noise)
-        pdhg.phase()
+        pdhg.advance(Tuning.short_run, clock)
 
 
 def _fix_some_levels(pdhg: Pdhg, mixes: Mixes, ties: Ties, rounds_left: int, bias: float, clock: Clock) -> None:
@@ -79,9 +75,7 @@ def _within(ties: Ties, pdhg: Pdhg, wanted: Indexes, clock: Clock) -> Indexes:
 
 def _run_at(pdhg: Pdhg, levels: Indexes, clock: Clock) -> None:
     set_levels(pdhg, levels)
-    for _ in range(2):
-        clock.check()
-        pdhg.phase()
+    pdhg.advance(Tuning.level_phases, clock)
 
 
 def fix_the_rest(pdhg: Pdhg, clock: Clock) -> None:
@@ -96,9 +90,7 @@ def fix_the_rest(pdhg: Pdhg, clock: Clock) -> None:
     pdhg.fix(ranges.choices[bound], ranges_due(matrix, pdhg.values, Tuning.flow_noise)[bound])
     range_bounds(matrix, pdhg.lower, pdhg.upper)
     surcharge_unused(pdhg, Tuning.flow_noise)
-    for _ in range(Tuning.settling_phases if matrix.has_charges else 1):
-        clock.check()
-        pdhg.phase()
+    pdhg.advance(Tuning.settling_phases if matrix.has_charges else Tuning.short_run, clock)
 
 
 def fixed_duals(pdhg: Pdhg, values: Floats, clock: Clock) -> Floats:

@@ -23,7 +23,10 @@ class Incumbent:
 
     @property
     def proven(self) -> bool:
-        return self.cost - self.bound <= self.gap * self.cost + 1e-7 * (1 + self.cost) < math.inf
+        return self.would_prove(self.cost)
+
+    def would_prove(self, cost: float) -> bool:
+        return cost - self.bound <= self.gap * cost + 1e-7 * (1 + cost) < math.inf
 
     def offer(self, values: Floats | None) -> None:
         if values is None:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...network.model.blocks import Kind
-from ...solver import Floats, Indexes
+from ...solver import Floats
 from .bound import lower_bound
 from .clock import Clock
+from .labels import Labels
 from .matrix import FEASIBILITY, Matrix, dot
 from .pdhg import Pdhg
 
@@ -19,12 +18,11 @@ class Tuning:
     """They decide how soon a proof is found. A proof holds for any values."""
 
     divergence = 0.05  # of the cost: what violated rows add to the Lagrangian, beyond which the duals seem to diverge
-    phases, insistent_phases = 15, 20  # the most, while they seem to; and whether they do or not
+    run_length = 2  # phases between two tries
+    tries, insistent_tries = 15, 20  # the most, while they seem to; and whether they do or not
     insistent_share = 0.2  # of the time left, since the case may well have a plan
     largest_dual = 1e7  # times its scale. Beyond that, duals and costs shrink together.
-    fading = 0.3  # of the costs is left after each insistent phase
-    saturated = 0.9  # of its upper bound: such a column may have a negative reduced cost
-    passes = 60  # of label correcting. Each follows goods one step further.
+    fading = 0.3  # of the costs is left after each insistent try
 
 
 def diverges(pdhg: Pdhg) -> bool:
@@ -41,7 +39,7 @@ def refutes(root: Pdhg, clock: Clock, insist: bool = False) -> bool:
     if insist and farkas.certifies(_stalled(pdhg), pdhg.values, clock):
         return True
     share = clock.share(Tuning.insistent_share) if insist else clock
-    for _ in range(Tuning.insistent_phases if insist else Tuning.phases):
+    for _ in range(Tuning.insistent_tries if insist else Tuning.tries):
         if share.is_up():
             break
         if farkas.certifies(pdhg.duals, pdhg.values, clock):
@@ -52,7 +50,7 @@ def refutes(root: Pdhg, clock: Clock, insist: bool = False) -> bool:
             pdhg.costs /= excess
         if insist:
             pdhg.costs *= Tuning.fading
-        pdhg.phase()
+        pdhg.advance(Tuning.run_length, clock)
         if not (diverges(pdhg) or insist and not (matrix.violations(pdhg.values) <= FEASIBILITY).all()):
             break
     return False
@@ -65,30 +63,12 @@ def _stalled(pdhg: Pdhg) -> Floats:
     return np.asarray(wanted * np.where(matrix.csc @ pdhg.values < matrix.row_lower, 1.0, -1.0))
 
 
-class _Ends(NamedTuple):
-    """Flows and stocks, each with the balance that it enters, or each with the one that it leaves."""
-
-    columns: Indexes
-    rows: Indexes
-    weights: Floats
-    transposed: Any  # these columns of the matrix
-
-
 class _Farkas:
     """Without costs every solution costs 0, so a Lagrangian bound above 0 shows that there is none."""
 
     def __init__(self, matrix: Matrix) -> None:
         self.matrix = replace(matrix, costs=np.zeros(len(matrix.costs)))
-        self._pdhg, entries = Pdhg(self.matrix), matrix.csc.tocoo()
-        balances = (matrix.row_lower == matrix.row_upper) & ~matrix.touched(np.flatnonzero(matrix.kinds == Kind.TOTAL))
-        linked = matrix.amounts[entries.col] & balances[entries.row]
-
-        def ends(wanted: Any) -> _Ends:
-            columns, first = np.unique(entries.col[wanted], return_index=True)
-            return _Ends(columns, entries.row[wanted][first], entries.data[wanted][first], matrix.csc[:, columns].T)
-
-        self._heads = ends(linked & (entries.data > 0) & (matrix.demand_rows[entries.col] < 0))
-        self._tails = ends(linked & (entries.data < 0))
+        self._pdhg, self._labels = Pdhg(self.matrix), (Labels(self.matrix, 1), Labels(self.matrix, -1))
 
     def certifies(self, ray: Floats, values: Floats, clock: Clock) -> bool:
         matrix = self.matrix
@@ -96,24 +76,10 @@ class _Farkas:
             return False
         duals = ray / largest
         duals[np.isinf(matrix.active_sides(duals))] = 0
-        for ends in (self._heads, self._tails):
-            self._correct(duals, ends, values)
+        for labels in self._labels:
+            labels.correct(duals, values, matrix.upper)
             matrix.reduced_costs(duals, matrix.costs, matrix.upper)
         self._pdhg.duals = duals
         # A plan may break each row by the tolerance, and the sums have their rounding errors.
         doubt = dot(np.abs(duals), FEASIBILITY + 1e-9 * np.abs(matrix.active_sides(duals)))
         return lower_bound(self._pdhg, clock) > doubt + FEASIBILITY
-
-    def _correct(self, duals: Floats, ends: _Ends, values: Floats) -> None:
-        """Label correcting, in place, until no flow has a negative reduced cost.
-
-        An error in a dual then counts once for each pallet that moves, and not for each that could.
-        """
-        free = (values < Tuning.saturated * self.matrix.upper)[ends.columns]
-        for _ in range(Tuning.passes):
-            gains = ends.transposed @ duals
-            if not len(wrong := np.flatnonzero(free & (gains > 1e-12))):
-                return
-            steps = np.zeros(len(duals))
-            np.maximum.at(steps, ends.rows[wrong], gains[wrong] / np.abs(ends.weights[wrong]))
-            duals -= np.sign(ends.weights[0]) * steps

@@ -7,6 +7,8 @@ The values are never exactly feasible, but any duals give a valid bound.
 from __future__ import annotations
 
 import copy
+import itertools
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -15,24 +17,26 @@ from scipy import sparse
 
 from ...network.model.blocks import Kind
 from ...solver import Floats, Indexes, Mask
+from .clock import Clock
 from .matrix import Matrix, dot
 from .tuning import Tuning
 
 
 class Pdhg:
-    """The bounds and the costs may be changed between phases."""
+    """The bounds and the costs may be changed between phases, and so may the number of threads that share the work."""
 
-    def __init__(self, matrix: Matrix) -> None:
-        self.matrix = matrix
+    def __init__(self, matrix: Matrix, threads: int = 1) -> None:
+        self.matrix, self.threads = matrix, threads
         self.lower, self.upper, self.costs = matrix.lower.copy(), matrix.upper.copy(), matrix.costs.copy()
         self.values, self.duals = matrix.lower.copy(), np.zeros(len(matrix.row_lower))
-        self.phases = 0
+        self.phases, self.hasty = 0, False  # a hasty dive starts before the relaxation has settled
         self.dual_limits = Tuning.dual_limit * matrix.dual_scales + matrix.costs.sum()
         # Each value's and dual's recent movement, which sets its own step size.
         self.primal_moves, self.dual_moves = matrix.spans.copy(), 3 * matrix.dual_scales
 
-    def copy(self) -> Pdhg:
+    def copy(self, hasty: bool = False) -> Pdhg:
         twin = copy.copy(self)
+        twin.hasty |= hasty
         vars(twin).update({name: value.copy() for name, value in vars(self).items() if isinstance(value, np.ndarray)})
         return twin
 
@@ -52,7 +56,7 @@ class Pdhg:
     def noise(self) -> Floats:
         """By period: the error to expect in that rise, just after a change."""
         costs = np.bincount(self.matrix.periods, self.matrix.costs * self.values, self.matrix.period_count)
-        return np.asarray(Tuning.cost_noise * costs)
+        return np.asarray((Tuning.hasty_noise if self.hasty else Tuning.cost_noise) * costs)
 
     def _slack_costs(self) -> Floats:
         """By row: its slack times its dual."""
@@ -76,10 +80,14 @@ class Pdhg:
 
     def candidates(self, margin: float) -> Mask:
         """The columns in use, and those whose reduced cost is within this share of the typical cost of entering."""
+        return self._within(margin, self._priced())
+
+    def _priced(self) -> Floats:
+        return self.matrix.reduced_costs(self.duals, self.costs, self.upper) if self.phases > 2 else self.reduced()
+
+    def _within(self, margin: float, reduced: Floats) -> Mask:
         matrix, values = self.matrix, self.values
-        reduced = matrix.reduced_costs(self.duals, self.costs, self.upper) if self.phases > 2 else self.reduced()
-        reduced /= matrix.sizes
-        near = margin * matrix.typical_cost
+        reduced, near = reduced / matrix.sizes, margin * matrix.typical_cost
         wanted = ((values > self.lower) | (reduced < near)) & ((values < self.upper) | (reduced > -near))
         return np.asarray((wanted | matrix.structural) & (self.lower < self.upper))
 
@@ -90,98 +98,139 @@ class Pdhg:
         """The Lagrangian at the iterate, which estimates the relaxation's optimum."""
         return dot(self.costs, self.values) + float(self._slack_costs().sum())
 
-    def phase(self, restarts: int = 2) -> None:
-        """Choose the working set of columns by reduced cost, and iterate on it."""
+    def advance(self, phases: int, clock: Clock) -> None:
+        for _ in range(phases):
+            clock.check()
+            self.phase()
+
+    def phase(self) -> None:
+        """Choose the working set of columns by reduced cost, and iterate on it up to the next restart.
+
+        Duals overshoot while a column that should enter is left out, so the set is chosen at every restart.
+        """
         matrix, values, duals = self.matrix, self.values, self.duals
         np.minimum(np.maximum(values, self.lower, out=values), self.upper, out=values)
-        active = self.candidates(Tuning.margins[min(self.phases, len(Tuning.margins) - 1)])
+        active = self._within(Tuning.margins[min(self.phases, len(Tuning.margins) - 1)], self._priced())
         sums = self._settle_demand(active)
-        # A violated row needs a column that can satisfy it, however costly, or its dual would diverge.
         short, over = matrix.row_lower - sums, sums - matrix.row_upper
-        violated = np.flatnonzero(np.maximum(short, over) > 1e-3)
-        entries = matrix.csr[violated].tocoo()
-        row, column = entries.row, entries.col
-        rises = (entries.data > 0) == (short[violated] > 0)[row]
-        helps = np.where(rises, values[column] < self.upper[column], values[column] > self.lower[column])
-        stuck = np.bincount(row, helps & active[column], len(violated)) == 0
-        active[column[helps & stuck[row] & (matrix.demand_rows[column] < 0)]] = True
+        self._unstick(active, (short > 1e-3) * 1.0 - (over > 1e-3))
 
         columns = matrix.by_length[active[matrix.by_length]]
         csc = matrix.csc[:, columns]
         counts = np.bincount(csc.indices, minlength=len(sums))
         duals[(counts == 0) & (np.maximum(short, over) < -1e-6)] = 0
-        self.primal_moves *= 0.5**restarts
-        self.dual_moves *= 0.5**restarts
+        self.primal_moves *= 0.5
+        self.dual_moves *= 0.5
         rows = np.flatnonzero(counts)
-        self._move(columns, rows, csc[rows], sums[rows], restarts)
+        entries = csc.data, (np.cumsum(counts > 0, dtype=np.int32) - 1)[csc.indices], csc.indptr
+        self._move(columns, rows, sparse.csc_array(entries, (len(rows), len(columns))), sums[rows])
         self.phases += 1
 
     def _settle_demand(self, active: Mask) -> Floats:
         """A line of demand with one source left has nothing to decide. Returns each row's sum."""
-        matrix, columns = self.matrix, np.flatnonzero(active)
-        csc, sums, demand_rows = matrix.csc[:, columns], matrix.csc @ self.values, matrix.demand_rows[columns]
-        settled = (demand_rows >= 0) & (np.bincount(csc.indices, minlength=len(sums))[demand_rows] == 1)
+        matrix, columns = self.matrix, np.flatnonzero(active | (self.values != 0))
+        csc, demand_rows, values = matrix.csc[:, columns], matrix.demand_rows[columns], self.values[columns]
+        sums, own = csc @ values, active[columns]
+        sources = np.bincount(csc.indices[np.repeat(own, np.diff(csc.indptr))], minlength=len(sums))
+        settled = own & (demand_rows >= 0) & (sources[demand_rows] == 1)
         missing = np.where(settled, (matrix.row_lower - sums)[demand_rows], 0)
         self.values[columns] += missing
         active[columns[settled]] = False
         return np.asarray(sums + csc @ missing)
 
-    def _move(self, columns: Indexes, rows: Indexes, csc: Any, sums: Floats, restarts: int) -> None:
+    def _unstick(self, active: Mask, needs: Floats) -> None:
+        """A violated row needs a column that can satisfy it, however costly, or its dual would diverge.
+
+        `needs` is 1 for a row whose sum must rise, and -1 for one whose sum must fall.
+        """
+        matrix, rises, falls = self.matrix, self.values < self.upper, self.values > self.lower
+
+        def helpful(rows: Indexes, columns: Indexes, weights: Floats) -> Mask:
+            pulls = needs[rows] * weights
+            return np.asarray((pulls > 0) & rises[columns] | (pulls < 0) & falls[columns])
+
+        columns, stuck = np.flatnonzero(active), needs != 0
+        entries = matrix.csc[:, columns].tocoo()
+        stuck[entries.row[helpful(entries.row, columns[entries.col], entries.data)]] = False
+        entries = matrix.csr[rows := np.flatnonzero(stuck)].tocoo()
+        columns = entries.col[helpful(rows[entries.row], entries.col, entries.data)]
+        active[columns[matrix.demand_rows[columns] < 0]] = True
+
+    def _move(self, columns: Indexes, rows: Indexes, csc: Any, sums: Floats) -> None:
         matrix = self.matrix
         values, lower, upper = self.values[columns], self.lower[columns], self.upper[columns]
         duals, scales, row_lower, row_upper = (
             v[rows] for v in (self.duals, matrix.dual_scales, matrix.row_lower, matrix.row_upper)
         )
-        costs = self.reduced()[columns] + csc.T @ duals  # net of the duals of the rows that are left out
-        primal_moves, dual_moves = self.primal_moves[columns] * 2**restarts, self.dual_moves[rows] * 2**restarts
-        dual_limits = self.dual_limits[rows]
+        primal_moves, dual_moves = self.primal_moves[columns] * 2, self.dual_moves[rows] * 2
         ease = np.where(matrix.kinds[columns] >= Kind.CLASS, *Tuning.span_steps) * matrix.spans[columns]
-        sizes, scaled, lengths = abs(csc), csc.astype(np.float32), np.diff(csc.indptr)
-        for restart in range(restarts):
-            primal_range = primal_moves + ease + Tuning.value_step * np.abs(values)
-            dual_range = dual_moves + Tuning.scale_step * scales + Tuning.dual_step * np.abs(duals)
-            column_scale = np.sqrt(Tuning.step_size * primal_range / np.maximum(sizes.T @ dual_range, 1e-9))
-            violations = np.maximum(np.maximum(row_lower - sums, sums - row_upper), 0)
-            row_scale = np.sqrt(Tuning.step_size * dual_range / (sizes @ primal_range + violations + 1e-9))
-            scaled.data[:] = csc.data * row_scale[csc.indices] * np.repeat(column_scale, lengths)
-            primal = (costs - csc.T @ duals) * column_scale, *((end - values) / column_scale for end in (lower, upper))
-            dual = -duals / row_scale, (row_lower - sums) * row_scale, (row_upper - sums) * row_scale
-            moves, shifts = _iterate(scaled, *(figures.astype(np.float32) for figures in (*primal, *dual)))
-            # Single precision leaves rounding errors beside the bounds.
-            new_values = np.where(moves <= primal[1].astype(np.float32), lower, values + moves * column_scale)
-            new_values = np.where(moves >= primal[2].astype(np.float32), upper, new_values)
-            new_duals = np.where(shifts == dual[0].astype(np.float32), 0, duals + shifts * row_scale)
-            np.clip(new_duals, -dual_limits, dual_limits, out=new_duals)
-            new_duals[np.isinf(np.where(new_duals > 0, row_lower, row_upper))] = 0
-            kept = 0.5 if self.phases or restart else 0
-            primal_moves += (1 - kept) * (np.abs(new_values - values) - primal_moves)
-            dual_moves += (1 - kept) * (np.abs(new_duals - duals) - dual_moves)
-            sums = sums + csc @ (new_values - values)
-            values, duals = new_values, new_duals
-        self.values[columns], self.duals[rows] = values, duals
-        self.primal_moves[columns], self.dual_moves[rows] = primal_moves, dual_moves
+        primal_range = primal_moves + ease + Tuning.value_step * np.abs(values)
+        dual_range = dual_moves + Tuning.scale_step * scales + Tuning.dual_step * np.abs(duals)
+        sizes = sparse.csc_array((np.abs(csc.data), csc.indices, csc.indptr), csc.shape)
+        column_scale = np.sqrt(Tuning.step_size * primal_range / np.maximum(sizes.T @ dual_range, 1e-9))
+        violations = np.maximum(np.maximum(row_lower - sums, sums - row_upper), 0)
+        row_scale = np.sqrt(Tuning.step_size * dual_range / (sizes @ primal_range + violations + 1e-9))
+        weights = csc.data * row_scale[csc.indices] * np.repeat(column_scale, np.diff(csc.indptr))
+        scaled = sparse.csc_array((weights.astype(np.float32), csc.indices, csc.indptr), csc.shape)
+        reduced = self.costs[columns] - csc.T @ duals
+        primal = reduced * column_scale, *((end - values) / column_scale for end in (lower, upper))
+        dual = -duals / row_scale, (row_lower - sums) * row_scale, (row_upper - sums) * row_scale
+        moves, shifts = _iterate(scaled, self.threads, *(figures.astype(np.float32) for figures in (*primal, *dual)))
+        # Single precision leaves rounding errors beside the bounds.
+        new_values = np.where(moves <= primal[1].astype(np.float32), lower, values + moves * column_scale)
+        new_values = np.where(moves >= primal[2].astype(np.float32), upper, new_values)
+        new_duals = np.where(shifts == dual[0].astype(np.float32), 0, duals + shifts * row_scale)
+        np.clip(new_duals, -self.dual_limits[rows], self.dual_limits[rows], out=new_duals)
+        new_duals[np.isinf(np.where(new_duals > 0, row_lower, row_upper))] = 0
+        kept = 0.5 if self.phases else 0
+        self.primal_moves[columns] = kept * primal_moves + (1 - kept) * np.abs(new_values - values)
+        self.dual_moves[rows] = kept * dual_moves + (1 - kept) * np.abs(new_duals - duals)
+        self.values[columns], self.duals[rows] = new_values, new_duals
+
+
+class _Columns:
+    """One thread's share of an iteration."""
+
+    def __init__(self, csc: Any, reduced: Any, lower: Any, upper: Any) -> None:
+        self.csc, self.transposed, self.reduced, self.lower, self.upper = csc, csc.T, reduced, lower, upper
+        self.values, self.moves = np.zeros_like(reduced), np.zeros_like(reduced)
+
+    def step(self, duals: Any, kept: float) -> Any:
+        """Returns the rows' sums at the reflected values."""
+        values, moves = self.values, self.transposed @ duals
+        moves += values
+        moves -= self.reduced
+        self.moves = np.minimum(np.maximum(moves, self.lower, out=moves), self.upper, out=moves)
+        np.subtract(moves, values, out=values)
+        values += moves
+        sums = self.csc @ values
+        values *= kept
+        return sums
 
 
 def _iterate(
-    csc: Any, reduced: Any, lower: Any, upper: Any, dual_lower: Any, row_lower: Any, row_upper: Any
+    csc: Any, threads: int, reduced: Any, lower: Any, upper: Any, dual_lower: Any, row_lower: Any, row_upper: Any
 ) -> tuple[Floats, Floats]:
     """All in changes since the restart, so that the anchor is 0 and single precision is enough."""
-    transposed = csc.T
-    values, duals = np.zeros_like(reduced), np.zeros_like(row_lower)
-    for step in range(1, Tuning.restart_length + 1):
-        primal_moves = transposed @ duals
-        primal_moves += values
-        primal_moves -= reduced
-        np.minimum(np.maximum(primal_moves, lower, out=primal_moves), upper, out=primal_moves)
-        np.subtract(primal_moves, values, out=values)
-        values += primal_moves
-        pushed = csc @ values
-        np.subtract(duals, pushed, out=pushed)
-        dual_moves = pushed + row_lower
-        pushed += row_upper
-        np.minimum(np.maximum(dual_moves, dual_lower, out=dual_moves), pushed, out=dual_moves)
-        np.subtract(dual_moves, duals, out=duals)
-        duals += dual_moves
-        values *= step / (step + 1)
-        duals *= step / (step + 1)
-    return primal_moves, dual_moves
+    count = max(1, min(threads, csc.nnz // Tuning.thread_nonzeros))
+    cuts = [0, *np.searchsorted(csc.indptr, np.arange(1, count) * csc.nnz // count), len(reduced)]
+    first, *others = (
+        _Columns(csc[:, span] if count > 1 else csc, reduced[span], lower[span], upper[span])
+        for span in itertools.starmap(slice, itertools.pairwise(cuts))
+    )
+    duals = np.zeros_like(row_lower)
+    with ThreadPoolExecutor(count) as pool:
+        for step in range(1, Tuning.restart_length + 1):
+            kept = step / (step + 1)
+            jobs = [pool.submit(other.step, duals, kept) for other in others]
+            pushed = first.step(duals, kept)
+            for job in jobs:
+                pushed += job.result()
+            np.subtract(duals, pushed, out=pushed)
+            dual_moves = pushed + row_lower
+            pushed += row_upper
+            np.minimum(np.maximum(dual_moves, dual_lower, out=dual_moves), pushed, out=dual_moves)
+            np.subtract(dual_moves, duals, out=duals)
+            duals += dual_moves
+            duals *= kept
+    return np.concatenate([each.moves for each in (first, *others)]), dual_moves

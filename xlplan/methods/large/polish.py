@@ -6,8 +6,11 @@ horizon. The other products keep their flows meanwhile, and so their share of ea
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -41,7 +44,7 @@ def polish(pdhg: Pdhg, root: Pdhg, clock: Clock) -> Iterator[Floats]:
 class _Blocks:
     def __init__(self, pdhg: Pdhg, clock: Clock) -> None:
         self.matrix = matrix = replace(pdhg.matrix, costs=pdhg.costs)
-        self.duals, self.clock = pdhg.duals, clock
+        self.duals, self.threads, self.clock = pdhg.duals, pdhg.threads, clock
         self.values = np.clip(pdhg.values, pdhg.lower, pdhg.upper)
         self.wanted = pdhg.candidates(Tuning.block_margin)
         self.decided = (matrix.kinds >= Kind.CLASS) & (pdhg.lower == pdhg.upper)
@@ -53,17 +56,24 @@ class _Blocks:
     def make_exact(self) -> bool:
         blocks = self._blocks()
         for turn in range(Tuning.block_passes):
-            changes = self.changed.sum()
-            for block in blocks:
-                self.clock.check()
-                own = self.matrix.touched(block) | self._unowned
-                if not turn or self._violated()[own if turn < 2 else own & ~self._totals].any():
-                    self._solve(block, np.flatnonzero(own | self._totals), turn + 2 * (len(blocks) == 1))
+            changes, solve = self.changed.sum(), partial(self._take_turn, turn=turn, alone=len(blocks) == 1)
+            # Blocks that are solved side by side may both take the same room, so the last few go one by one.
+            together = 0 if turn else max(0, len(blocks) - self.threads)
+            with ThreadPoolExecutor(self.threads) as pool:
+                list(pool.map(solve, blocks[:together]))
+            for block in blocks[together:]:
+                solve(block)
             if not self._violated().any():
                 return True
             if turn > 1 and self.changed.sum() == changes:
                 break
         return False
+
+    def _take_turn(self, block: Indexes, turn: int, alone: bool) -> None:
+        self.clock.check()
+        own = self.matrix.touched(block) | self._unowned
+        if not turn or self._violated()[own if turn < 2 else own & ~self._totals].any():
+            self._solve(block, np.flatnonzero(own | self._totals), turn + 2 * alone)
 
     def _violated(self) -> Mask:
         return self.matrix.violations(self.values) > FEASIBILITY
@@ -80,13 +90,16 @@ class _Blocks:
     def _solve(self, block: Indexes, rows: Indexes, effort: int) -> None:
         """The cheapest flows for the decisions made. From an `effort` of 2, any that strand a product are changed."""
         columns = np.r_[block, self._shared]
-        part, decided = self.matrix.part(columns, rows, self.values), np.flatnonzero(self.decided[columns])
-        values, duals, wanted = self.values[columns], self.duals[rows], self.wanted[columns]
+        values = self.values.copy()  # which another thread may change
+        part, decided = self.matrix.part(columns, rows, values), np.flatnonzero(self.decided[columns])
+        values, duals, wanted = values[columns], self.duals[rows], self.wanted[columns]
         if effort < 2:
             lp = RestrictedLp(part, fixed_bounds(part, values, decided), values, duals, wanted)
             if effort:
                 lp.penalise_slacks(part.offers.capacities)
-            lp.relax(self.clock, Tuning.block_gain)
+            # The first columns are nearly always the best ones, so others are priced only to meet a row.
+            if effort or lp.relax(self.clock, math.inf) == math.inf:
+                lp.relax(self.clock, Tuning.block_gain)
         else:
             changed = self.changed[columns]
             lp = Repair(part, duals, wanted, decided, part.offers.capacities, self.clock).run(values, changed)

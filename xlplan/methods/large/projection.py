@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -29,15 +30,19 @@ def project(matrix: Matrix, pdhg: Pdhg, elastic: Indexes, clock: Clock) -> Float
     blocks = np.append((sizes.cumsum() - sizes) // Tuning.block_columns, -1)[products]
     shared = np.flatnonzero(free & (blocks < 0))
     common = _crosses(matrix)
-    for block in np.unique(blocks[blocks >= 0]):
+
+    def move(block: int) -> None:
         clock.check()
         own = np.flatnonzero(free & (blocks == block))
         rows = np.flatnonzero(matrix.touched(own) & ~common)
         projection.move(np.r_[own, np.intersect1d(shared, matrix.csr[rows].indices)], rows, clock)
+
+    with ThreadPoolExecutor(pdhg.threads) as pool:
+        list(pool.map(move, np.unique(blocks[blocks >= 0])))
     projection.move(shared, np.flatnonzero(matrix.touched(shared)), clock)
     # Each product's errors have been added to the shared rows. A few of the blocks can take them out again.
     for done, block in enumerate(np.unique(blocks[blocks >= 0])):
-        strays = done < Tuning.amends and (projection.values - pdhg.lower)[elastic].max() > 1e-7
+        strays = done < Tuning.amends and (projection.values - pdhg.lower)[elastic].max(initial=0) > 1e-7
         if clock.is_up() or not strays and matrix.is_feasible(projection.values):
             break
         own = np.flatnonzero(free & (blocks == block))
@@ -55,6 +60,8 @@ def _crosses(matrix: Matrix) -> Mask:
 
 def _barred(matrix: Matrix, pdhg: Pdhg, unwanted: Indexes) -> Mask:
     """The columns that are 0 if these are, such as flows through a capacity of 0, which no margin protects."""
+    if not len(unwanted):
+        return np.zeros(len(pdhg.upper), dtype=bool)
     rising, falling, upper = matrix.csc.maximum(0), matrix.csc.minimum(0), pdhg.upper.copy()
     upper[unwanted] = 0
     for _ in range(3):  # from a change to its copy, to a level's total, to the flows
@@ -72,7 +79,8 @@ class _Projection:
         self.downs = np.where(shared, Tuning.shared_cost, 1) * np.random.default_rng(0).uniform(1, 1.5, len(shared))
         self.ups = self.downs + ~shared * np.clip(pdhg.reduced() / matrix.typical_cost, 0, Tuning.dearest)
         barred = _barred(matrix, pdhg, elastic[pdhg.lower[elastic] == 0]) & ~shared
-        self.values[barred], self.wanted[barred], self.ups[barred] = 0, False, matrix.costs[elastic].min()
+        penalty = matrix.costs[elastic].min(initial=Tuning.slack_cost)
+        self.values[barred], self.wanted[barred], self.ups[barred] = 0, False, penalty
         self.ups[elastic], self.downs[elastic] = matrix.costs[elastic], -0.99 * matrix.costs[elastic]
 
     def move(self, columns: Indexes, rows: Indexes, clock: Clock) -> None:

@@ -39,7 +39,7 @@ class Tuning:
 
     exact_nonzeros = 10_000  # up to this size the exact diagnosis is quick
     penalty = 30  # typical costs, for a change of one pallet. With more, PDHG starts badly.
-    growth, phases = 3, 3  # of the penalties, once it has started; and after each change to them
+    growth, phases = 3, 6  # of the penalties, once it has started; and after each change to them
     span = 0.1  # of a platform's mean share of a period's demand: a change's expected size
     dearest = 10  # typical costs: a plan's own costs only guide the search, so none may rival a penalty
     level_share = 0.01  # of their costs is left to levels, which keeps their order
@@ -210,9 +210,7 @@ class _Elastic:
         self._settle(pdhg)
 
     def _settle(self, pdhg: Pdhg) -> None:
-        for _ in range(Tuning.phases):
-            self._clock.check()
-            pdhg.phase()
+        pdhg.advance(Tuning.phases, self._clock)
 
     def _changes(self, values: Floats) -> dict[Change, float]:
         """The largest first. They leave room, since a plan that needs the last pallet would be hard to find again."""

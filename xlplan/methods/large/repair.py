@@ -93,13 +93,14 @@ def repair_periods(matrix: Matrix, values: Floats, decided: Mask, root: Pdhg, cl
     def violated() -> Indexes:
         return np.unique(matrix.row_periods[matrix.violations(values) > FEASIBILITY])
 
+    duals = np.pad(root.duals, (0, max(0, len(matrix.row_lower) - len(root.duals))))  # the dive may have more cuts
     for tries, reach in enumerate(Tuning.repair_reaches, 1):
         wanted = root.copy().candidates(Tuning.repair_margin * tries)
         for period in violated():
             if period in violated():
                 columns, rows = matrix.window(range(period - reach, period + reach + 1))
                 part, decisions = matrix.part(columns, rows, values), np.flatnonzero(decided[columns])
-                repair = Repair(part, root.duals[rows], wanted[columns], decisions, rows[:0], clock)
+                repair = Repair(part, duals[rows], wanted[columns], decisions, rows[:0], clock)
                 lp = repair.run(values[columns], np.zeros(len(columns), dtype=bool))
                 integer = part.kinds == Kind.UNITS
                 if len(lp.violated):  # leave it to the solver

@@ -69,7 +69,6 @@ def fix_assignments(pdhg: Pdhg, clock: Clock) -> None:
     columns = pdhg.matrix.assignments
     rows = pdhg.matrix.demand_rows[columns]
     for left in range(Tuning.assignment_rounds if len(columns) else 0, 0, -1):
-        clock.check()
         shares = np.where(pdhg.upper[columns] > 0, pdhg.values[columns], -1)
         order = np.lexsort((pdhg.reduced()[columns], -shares, rows))
         best = order[np.flatnonzero(np.diff(rows[order], prepend=-1))]
@@ -78,7 +77,7 @@ def fix_assignments(pdhg: Pdhg, clock: Clock) -> None:
         due = best if left == 1 else best[split][np.argsort(-shares[best[split]])[: -(-int(split.sum()) // (left - 1))]]
         own = np.isin(rows, rows[due])
         pdhg.fix(columns[own], np.isin(columns[own], columns[due]).astype(float))
-        pdhg.phase()
+        pdhg.advance(Tuning.short_run, clock)
 
 
 def clique(matrix: Matrix, column: int) -> Indexes:
@@ -118,12 +117,11 @@ def fix_classes(pdhg: Pdhg, clock: Clock) -> None:
 def _round(pdhg: Pdhg, classes: Indexes, thresholds: Floats, clock: Clock) -> None:
     """First those that are split, so that the others can make room, and then all."""
     for everything in (False, True):
-        clock.check()
         values = pdhg.values[classes]
         integer = _within_cut_offs(pdhg.matrix, classes, (values > thresholds).astype(float))
         wanted = (values != integer) | everything
         pdhg.fix(classes[wanted], integer[wanted])
-        pdhg.phase()
+        pdhg.advance(Tuning.short_run, clock)
 
 
 def _within_cut_offs(matrix: Matrix, classes: Indexes, integer: Floats) -> Floats:

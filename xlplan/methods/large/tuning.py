@@ -12,23 +12,34 @@ class Tuning:
 
     # The search
     mip_nonzeros = 300_000  # up to this size the whole model also goes to branch and cut
+    large_nonzeros = 1_000_000  # beyond this size the first plan is hurried, and local search replaces repeated dives
     reserve_per_nonzero, reserve_share = 0.8e-6, 0.05  # seconds kept to hand the plan in; at most this of the limit
+    patience, patient_share = 2, 0.15  # the wait for a first dive: times the time so far; at most this of what is left
+    # The obvious plan
+    cautious_surcharge, dear_quantile = 3, 0.99  # on each risk: this many times the flows' cost at this quantile
+    cautious_share = 0.01  # of the costs of levels and overflow is left
     # PDHG
     restart_length, step_size = 80, 0.99  # convergence needs a step below 1
-    root_restarts = (1,) * 4 + (2,) * 5  # by phase of the first solve
-    margins = math.inf, 0.8, 0.6, 0.4, 0.3, 0.2, 0.2, 0.15, 0.15, 0.1  # by phase: for the working set
+    thread_nonzeros = 200_000  # the least that is worth a thread of its own in an iteration
+    early_phases, root_phases = 7, 13  # of the first solve: before a hasty dive, and in all
+    short_run, level_phases = 2, 3  # phases after a small change, and after fixing levels
+    margins = math.inf, 0.5, 0.3, 0.2, *(0.15,) * 6, 0.1  # by phase: for the working set
     span_steps, value_step = (0.1, 0.004), 0.1  # a column's least range: of its span (decisions, others) and value
-    scale_step, dual_step = 0.01, 0.05  # a dual's least range: of its scale and value
+    scale_step, dual_step = 0.01, 0.15  # a dual's least range: of its scale and value
     dual_limit = 1e4  # times a dual's scale; those of an infeasible LP would diverge
-    dual_phases = 8  # to value the bottlenecks
+    dual_phases = 10  # to value the bottlenecks
     flow_noise, batch_noise, level_noise = 0.005, 0.002, 0.003  # taken for 0: of a pallet, a batch and a level
-    cost_noise = 0.005  # of a period's cost: a smaller rise is no reason to backtrack
+    cost_noise, hasty_noise = 0.005, 0.03  # of a period's cost: a smaller rise is no reason to backtrack
     # The bound
-    phases_per_bound = 3
-    rough, close = (1.5e-3, 6), (2e-4, 90)  # the relative duality gap to reach, and the most phases
+    phases_per_bound, phases_per_cut = 4, 3
+    saturated, label_passes = (
+        0.9,
+        60,
+    )  # of its upper bound, for a flow that is full; the most steps that a dual's change spreads
+    rough, close = (1.5e-3, 12), (3e-4, 160)  # the relative duality gap to reach, and the most phases
     cut_rounds, cut_violation = 4, 0.02  # a cut must be violated by this share of its flow
     # Dives
-    quick_rounds, full_rounds, window_rounds = 5, 8, 4  # of fixing: in the first dive, later ones, and `construct`
+    hasty_rounds, quick_rounds, full_rounds, window_rounds = 2, 5, 8, 4  # of fixing; the last is for `construct`
     extra_rounds, backtracks = 5, 3  # for the periods that backtracked; tries in one round
     bias, max_bias = 0.57, 0.98  # added before rounding down: too little capacity costs more than too much
     biases = bias, 0.5, 0.62, 0.53, 0.47, 0.68  # dives differ by chance more than by these, so try several
@@ -39,14 +50,25 @@ class Tuning:
     dive_dual_growth, dive_dual_limit = 5, 30  # a dual's limit in a dive: times its value, plus times its scale
     assignment_rounds = 5  # of fixing single sources, where the model is too large for a kernel search
     kernel_margin, kernel_gap, kernel_seconds = 0.3, 5e-4, 10  # its columns, its MIP gap and its most time
+    # Local search
+    least_promise, move_gain = -0.3, 1e-4  # of a move that is tried; of a period's cost, for one that is kept
+    confirmations, forgetting = (
+        3,
+        0.6,
+    )  # short runs that a gain must outlast; what is left of a period's tries after one
+    moves_share = 0.3  # of the time left, where the model is not large and other searches may do better
+    moves_per_finish, polish_factor = (
+        4,
+        2.5,
+    )  # times what making a plan takes: a round of moves; a polished plan, of a rough
     # Branch and bound
-    at_a_node = 5e-4, 12  # the relative duality gap to reach, and the most phases
+    at_a_node = 5e-4, 20  # the relative duality gap to reach, and the most phases
     fractional_count, fractional_level = 0.1, 0.03  # the least distance from a whole number that is branched on
     nodes_per_dive, untimed_nodes = 16, 300  # the second is the most nodes of a run without a time limit
     tree_share = 0.7  # of the time left, where it goes before the other searches
     tree_bytes = 1_000_000_000  # for the open nodes
     # Slope scaling
-    slope_phases, settling_phases = 3, 5  # before a dive, beyond its rounds; and after it
+    slope_rounds, settling_phases = 3, 8  # before a dive, beyond its rounds; and after it
     slope_growth = 9  # a charge's target is at most this many times its present slope
     slope_step, slope_rise = 0.7, 0.3  # a range's damping; the typical costs that its target may add to doubling
     truck_overfill = 0.05  # of a truck: this much more does not count as another

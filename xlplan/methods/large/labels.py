@@ -1,0 +1,39 @@
+"""Label correcting, as for shortest paths, on the duals of the stock balances."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...network.model.blocks import Kind
+from ...solver import Floats
+from .matrix import Matrix
+from .tuning import Tuning
+
+
+class Labels:
+    """Moves duals until no flow has a negative reduced cost.
+
+    An error in a dual then lowers the bound once for each pallet that moves, and not for each that could.
+    `sign` is 1 to move those of the balances that flows enter, and -1 for those that they leave.
+    """
+
+    def __init__(self, matrix: Matrix, sign: int = 1) -> None:
+        entries = matrix.csc.tocoo()
+        balances = (matrix.row_lower == matrix.row_upper) & ~matrix.touched(np.flatnonzero(matrix.kinds == Kind.TOTAL))
+        flows = matrix.amounts & ((matrix.demand_rows < 0) | (sign < 0))
+        wanted = np.flatnonzero(flows[entries.col] & balances[entries.row] & (sign * entries.data > 0))
+        wanted = wanted[np.diff(entries.col[wanted], prepend=-1) > 0]
+        self._columns, self._rows, self._weights = entries.col[wanted], entries.row[wanted], entries.data[wanted]
+        self._matrix, self._sign, self._transposed = matrix, sign, matrix.csc[:, self._columns].T
+
+    def correct(self, duals: Floats, values: Floats, upper: Floats) -> None:
+        """In place. A flow whose value is near its upper bound may keep a negative reduced cost."""
+        columns, costs = self._columns, self._matrix.costs[self._columns]
+        free = values[columns] < Tuning.saturated * upper[columns]
+        for _ in range(Tuning.label_passes):
+            gains = self._transposed @ duals - costs
+            if not len(wrong := np.flatnonzero(free & (gains > 1e-12 * (1 + costs)))):
+                return
+            steps = np.zeros(len(duals))
+            np.maximum.at(steps, self._rows[wrong], gains[wrong] / np.abs(self._weights[wrong]))
+            duals -= self._sign * steps
