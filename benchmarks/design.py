@@ -1,6 +1,6 @@
 """Network design: `auto` beside a plain model in HiGHS, and in SCIP if pyscipopt is installed.
 
-python benchmarks/design.py FOLDER... [--rows NAME...] [--beside HiGHS SCIP] [--chart gaps.xlsx]
+python benchmarks/design.py FOLDER... [--rows NAME...] [--beside HiGHS SCIP] [--seed N] [--chart gaps.xlsx]
 
 The folders hold the named cases; one that is not found is left out. xlplan's time is its whole process with reports.
 The plain model has one big-M for each load, taken from the data, and each delivery tied to its platform being open.
@@ -36,6 +36,7 @@ ROWS = {  # the time limit, and the gap to prove
 }
 SMALL, SEEDS, GRACE = "small", 20, 15
 Trace = list[tuple[float, float | None, float | None]]  # seconds, cost and bound
+Change = Callable[[list[dict[str, Any]]], list[dict[str, Any]]]
 Note = Callable[[Any, Any], None]
 
 
@@ -127,7 +128,7 @@ def plain_model(case: Path, path: Path) -> Path:
     return path
 
 
-def rewritten(case: Path, folder: Path, **changes: Callable[[list[dict[str, Any]]], list[dict[str, Any]]]) -> Path:
+def rewritten(case: Path, folder: Path, **changes: Change) -> Path:
     """A copy of a CSV folder in which each named file's rows go through a function."""
     shutil.copytree(case, folder, copy_function=shutil.copyfile)
     folder.chmod(0o755)
@@ -156,6 +157,25 @@ def with_one_source(company: Path, folder: Path) -> Path:
     return rewritten(company, folder, demand=untyped, customers=single)
 
 
+def shaken(case: Path, folder: Path, seed: int) -> Path:
+    """A sister case: each demand and each fixed cost is scaled at random."""
+    rng = random.Random(seed)
+
+    def scaled(low: float, high: float, wanted: Callable[[str], bool]) -> Change:
+        def cell(name: str, text: str) -> Any:
+            if not (text and wanted(name)):
+                return text
+            return round(float(text) * rng.uniform(low, high), None if float(text).is_integer() else 2)
+
+        return lambda rows: [{name: cell(name, text) for name, text in row.items()} for row in rows]
+
+    changes = {"demand": scaled(0.8, 1.1, lambda name: name == "quantity" or name.isdigit())}
+    for sheet in ("levels", "platforms", "arcs"):
+        if (case / f"{sheet}.csv").exists():
+            changes[sheet] = scaled(0.8, 1.2, lambda name: name == "fixed_cost")
+    return rewritten(case, folder, **changes)
+
+
 def small_cases(bases: list[Path], scratch: Path, solvers: list[str], limit: float) -> None:
     """Each seed scales the demand of one of the mixed cases at random. Start-up is left out on both sides."""
     import highspy  # noqa: F401
@@ -167,10 +187,10 @@ def small_cases(bases: list[Path], scratch: Path, solvers: list[str], limit: flo
     for seed in range(SEEDS):
         rng, folder = random.Random(seed), scratch / f"small-{seed}"
 
-        def shaken(rows: list[dict[str, Any]], rng: random.Random = rng) -> list[dict[str, Any]]:
+        def resized(rows: list[dict[str, Any]], rng: random.Random = rng) -> list[dict[str, Any]]:
             return [row | {"quantity": round(float(row["quantity"]) * rng.uniform(0.7, 1.2))} for row in rows]
 
-        network = network_of(case := rewritten(bases[seed % len(bases)], folder, demand=shaken))
+        network = network_of(case := rewritten(bases[seed % len(bases)], folder, demand=resized))
         model = plain_model(case, folder / "model.mps")
         for solver in solvers:
             began = time.time()
@@ -217,6 +237,7 @@ def main() -> None:
     parser.add_argument("folders", nargs="+", type=Path)
     parser.add_argument("--rows", nargs="+", choices=[SMALL, *ROWS], default=[SMALL, *ROWS])
     parser.add_argument("--beside", nargs="*", choices=installed[1:], default=installed[1:])
+    parser.add_argument("--seed", type=int, help="run a sister of each case, with other demand and fixed costs")
     parser.add_argument("--chart", type=Path, help="a workbook that draws the gap against time")
     args = parser.parse_args()
     cases, solvers = {case.name: case for folder in args.folders for case in folder.iterdir()}, ["xlplan", *args.beside]
@@ -229,6 +250,8 @@ def main() -> None:
         if "beverage-company" in cases:
             cases["one-source-company"] = with_one_source(cases["beverage-company"], scratch / "company")
         for name in (name for name in args.rows if name in cases):
+            if args.seed is not None:
+                cases[name] = shaken(cases[name], scratch / name, args.seed)
             model = plain_model(cases[name], scratch / "model.mps") if args.beside else scratch
             for solver in solvers:
                 trace = traces[name][solver] = traced(solver, cases[name] if solver == "xlplan" else model, *ROWS[name])

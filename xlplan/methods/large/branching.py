@@ -66,8 +66,10 @@ class Tree:
             bound, number, node = entry
             children = [node]
             try:
-                bound = self._solve(node, bound, clock) if bound < self._cutoff else bound
-                children = self._children(node) if bound < self._cutoff else []
+                bound = self._solve(node, bound, clock, Tuning.at_a_node)
+                if not (parts := self._children(node) if bound < self._cutoff else []):
+                    bound = self._solve(node, bound, clock, Tuning.at_a_leaf)  # its bound will stand to the end
+                children = parts
             finally:
                 self._replace(number, bound, children)
             if bound < self._cutoff and (not children or self._solved % Tuning.nodes_per_dive == 0):
@@ -90,13 +92,15 @@ class Tree:
     def _cutoff(self) -> float:
         return self.incumbent.cost * (1 - self.incumbent.gap)
 
-    def _solve(self, node: Pdhg, bound: float, clock: Clock) -> float:
-        tolerance, most_phases = Tuning.at_a_node
+    def _solve(self, node: Pdhg, bound: float, clock: Clock, effort: tuple[float, int]) -> float:
+        tolerance, most_phases = effort
         for _ in range(most_phases // Tuning.phases_per_bound):
+            if bound >= self._cutoff:
+                break
             node.advance(Tuning.phases_per_bound, clock)
             own = lower_bound(node, clock)
             bound = max(bound, own)
-            if bound >= self._cutoff or abs(node.estimate() - own) <= tolerance * abs(own):
+            if abs(node.estimate() - own) <= tolerance * abs(own):
                 break
         return bound
 

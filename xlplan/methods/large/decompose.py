@@ -68,9 +68,9 @@ class _Search:
         self._step(self._refute)
         self.clock.check()
         diver.levels.guide = sharper = root.copy()
-        jobs = [*dives, start(self._dive_after_cuts, sharper)]
         # With one period the tree of levels is small enough to search, and its nodes give the better dives.
         branches_first = bool(matrix.period_count == 1 and len(matrix.offers.choices))
+        jobs = [*dives, start(self._cut, sharper, not branches_first)]
         self._make_sure(dives)
         if not (branches_first or self._moves_first):
             jobs += [start(diver.dive, root, Tuning.full_rounds, bias) for bias in Tuning.biases]
@@ -177,9 +177,9 @@ class _Search:
         """At the levels of the plan in the workbook."""
         self.diver.dive(solve_root(self.matrix, self.clock, levels), 1)
 
-    def _dive_after_cuts(self, root: Pdhg) -> None:
+    def _cut(self, root: Pdhg, dives: bool) -> None:
         cut_loop(root, self.incumbent, self.clock)
-        if not self._moves_first:
+        if dives and not self._moves_first:
             self.diver.dive(root, Tuning.full_rounds)
 
     def _improve_further(self) -> None:

@@ -121,10 +121,16 @@ class Pdhg:
         duals[(counts == 0) & (np.maximum(short, over) < -1e-6)] = 0
         self.primal_moves *= 0.5
         self.dual_moves *= 0.5
-        rows = np.flatnonzero(counts)
-        entries = csc.data, (np.cumsum(counts > 0, dtype=np.int32) - 1)[csc.indices], csc.indptr
-        self._move(columns, rows, sparse.csc_array(entries, (len(rows), len(columns))), sums[rows])
+        rows = np.flatnonzero((counts > 0) & ((duals != 0) | self._may_break(columns, csc, sums)))
+        self._move(columns, rows, csc[rows], sums[rows])
         self.phases += 1
+
+    def _may_break(self, columns: Indexes, csc: Any, sums: Floats) -> Mask:
+        """By row: whether any values of these columns would violate it. Most ties of flows to depots cannot."""
+        lower, upper = self.lower[columns], self.upper[columns]
+        middle = sums + csc @ ((lower + upper) / 2 - self.values[columns])
+        reach = abs(csc) @ ((upper - lower) / 2) * (1 - 1e-9)
+        return np.asarray((middle + reach > self.matrix.row_upper) | (middle - reach < self.matrix.row_lower))
 
     def _settle_demand(self, active: Mask) -> Floats:
         """A line of demand with one source left has nothing to decide. Returns each row's sum."""

@@ -49,7 +49,7 @@ class Tuning:
     class_thresholds = 0.5, 0.98, 0.75, 0.02  # tried in turn: a large class may fit only its plant, or only depots
     dive_dual_growth, dive_dual_limit = 5, 30  # a dual's limit in a dive: times its value, plus times its scale
     assignment_rounds = 5  # of fixing single sources, where the model is too large for a kernel search
-    kernel_margin, kernel_gap, kernel_seconds = 0.3, 5e-4, 10  # its columns, its MIP gap and its most time
+    kernel_margin, kernel_gap, kernel_seconds = 0.3, 5e-4, 5  # its columns, its MIP gap and its most time
     # Local search
     least_promise, move_gain = -0.3, 1e-4  # of a move that is tried; of a period's cost, for one that is kept
     confirmations, forgetting = (
@@ -62,7 +62,7 @@ class Tuning:
         2.5,
     )  # times what making a plan takes: a round of moves; a polished plan, of a rough
     # Branch and bound
-    at_a_node = 5e-4, 20  # the relative duality gap to reach, and the most phases
+    at_a_node, at_a_leaf = (5e-4, 20), (2e-5, 40)  # the relative duality gap to reach, and the most phases
     fractional_count, fractional_level = 0.1, 0.03  # the least distance from a whole number that is branched on
     nodes_per_dive, untimed_nodes = 16, 300  # the second is the most nodes of a run without a time limit
     tree_share = 0.7  # of the time left, where it goes before the other searches
