@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
@@ -29,7 +31,12 @@ def lower_bound(pdhg: Pdhg, clock: Clock, labels: Labels | None = None) -> float
         part = matrix.part(columns, rows, pdhg.values)
         part.lower, part.upper = pdhg.lower[columns], pdhg.upper[columns]
         part.costs = matrix.costs[columns] - matrix.csc[:, columns].T @ duals + part.csc.T @ duals[rows]
-        if (exact := relaxation(part).relax(clock.deadline)).status == "optimal":
+        if (exact := (lp := relaxation(part)).relax(clock.deadline)).status == "infeasible":
+            # Dear slacks give duals whose bound rules the node out, so that nothing rests on the solver's word.
+            slacks, penalty = np.arange(2 * len(rows)), Tuning.dual_limit * np.abs(part.costs).max()
+            lp.add_columns(np.full(len(slacks), penalty), 0, np.inf, slacks, slacks // 2, (-1.0) ** slacks)
+            exact = lp.relax(clock.deadline)
+        if exact.status == "optimal":
             duals[rows] = exact.duals
     return matrix.dual_bound(duals, (pdhg.lower, pdhg.upper))
 
@@ -58,6 +65,22 @@ def cut_loop(pdhg: Pdhg, incumbent: Incumbent, clock: Clock) -> None:
         if _separate(pdhg, added):
             pdhg.advance(Tuning.phases_per_cut, clock)
     converge(pdhg, incumbent, clock, Tuning.close)
+
+
+def cover_demand(pdhg: Pdhg) -> None:
+    """For each use, such as pallets sent, add a row: the levels' totals together are at least what demand needs.
+
+    The model implies it. But with it, the rows without flows show by themselves that too few platforms are open.
+    """
+    matrix = pdhg.matrix
+    beside_flows = matrix.touched(np.flatnonzero(~matrix.structural))
+    balanced = beside_flows & (matrix.row_lower == 0) & (matrix.row_upper == 0)
+    for parts in matrix.offers.parts.T:
+        weights = matrix.csc.T @ (balanced & matrix.touched(parts[parts >= 0])).astype(float)
+        flows = replace(matrix, costs=np.where(matrix.structural, 0, weights))
+        if weights.any() and (least := flows.dual_bound(np.zeros(len(balanced)))) > 0:
+            row = sparse.csr_array((weights - flows.costs)[None])
+            pdhg.add_rows(row, np.array([-least * (1 - 1e-9)]), np.zeros(1, dtype=np.intp))
 
 
 def _separate(pdhg: Pdhg, added: Mask) -> int:

@@ -18,7 +18,7 @@ import numpy as np
 from scipy import sparse
 
 from ...solver import Indexes
-from .bound import lower_bound
+from .bound import cover_demand, lower_bound
 from .clock import Clock
 from .incumbent import Incumbent
 from .levels import rule_out
@@ -31,7 +31,9 @@ class Tree:
 
     def __init__(self, root: Pdhg, incumbent: Incumbent, dive: Callable[[Pdhg], None]) -> None:
         self.incumbent, self._dive = incumbent, dive
-        matrix, offers, root = root.matrix, root.matrix.offers, root.copy()
+        if (root := root.copy()).matrix.period_count == 1:
+            cover_demand(root)
+        matrix, offers = root.matrix, root.matrix.offers
         closed = np.flatnonzero(~offers.active)
         periods, period = np.unique(offers.sites[closed] % matrix.period_count, return_inverse=True)
         self._counts = sparse.csr_array(
@@ -135,6 +137,8 @@ def _with_limit(node: Pdhg, row: int, limit: float) -> Pdhg:
     child.matrix = copy.copy(node.matrix)
     child.matrix.row_upper = node.matrix.row_upper.copy()
     child.matrix.row_upper[row] = limit
+    # Its dual will be about what a level costs, which is far from the scale of the flows' rows.
+    child.dual_moves[row] = node.matrix.costs[node.matrix.offers.choices].max()
     return child
 
 

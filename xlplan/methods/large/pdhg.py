@@ -73,7 +73,7 @@ class Pdhg:
         )
         scales = self.matrix.dual_scales[len(old.row_lower) :]
         self.duals, self.dual_moves = (np.append(each, np.zeros(count)) for each in (self.duals, self.dual_moves))
-        self.dual_limits = np.append(self.dual_limits, Tuning.dual_limit * scales)
+        self.dual_limits = np.append(self.dual_limits, Tuning.dual_limit * scales + old.costs.sum())
 
     def fix(self, columns: Indexes, values: Floats | float) -> None:
         self.lower[columns] = self.upper[columns] = self.values[columns] = values
