@@ -18,7 +18,7 @@ from xlplan.methods.large.dive import solve_root
 from xlplan.methods.large.diver import Diver
 from xlplan.methods.large.incumbent import Incumbent
 from xlplan.methods.large.labels import Labels
-from xlplan.methods.large.levels import chosen_levels, level_bounds
+from xlplan.methods.large.levels import chosen_levels, level_bounds, set_levels
 from xlplan.methods.large.local_search import LevelSearch
 from xlplan.methods.large.mip import relaxation
 from xlplan.methods.large.pdhg import Pdhg
@@ -75,7 +75,9 @@ def test_local_search_climbs_from_the_dearest_levels_to_near_the_best_of_all(see
 
     costs = {levels: exact_cost(levels) for levels in itertools.product(*by_site)}
     search = LevelSearch(solve_root(matrix, FOREVER))
-    search.offer(solve_root(matrix, FOREVER, np.array(max(costs, key=costs.get))))
+    set_levels(dearest := Pdhg(matrix), np.array(max(costs, key=costs.get)))
+    dearest.advance(15, FOREVER)
+    search.offer(dearest)
     search.run(FOREVER)
     assert search.exhausted
     assert costs[tuple(chosen_levels(search.best))] <= 1.005 * min(costs.values()) < 0.9 * max(costs.values())

@@ -22,11 +22,12 @@ from .bound import converge, cut_loop, prove
 from .branching import Tree
 from .caution import cautious
 from .clock import Clock, TimeUp
-from .dive import fixed_duals, solve_root
+from .dive import fixed_duals
 from .diver import Diver
 from .fix_and_optimise import FixAndOptimise
 from .incumbent import Incumbent
 from .infeasibility import diverges, refutes
+from .levels import set_levels
 from .local_search import LevelSearch
 from .mip import solve_mip
 from .pdhg import Pdhg
@@ -72,8 +73,7 @@ class _Search:
         branches_first = bool(matrix.period_count == 1 and len(matrix.offers.choices))
         jobs = [*dives, start(self._cut, sharper, not branches_first)]
         self._make_sure(dives)
-        if not (branches_first or self._moves_first):
-            jobs += [start(diver.dive, root, Tuning.full_rounds, bias) for bias in Tuning.biases]
+        jobs += [start(self._dive_again, root, bias) for bias in Tuning.biases if not branches_first]
         wait(dives if self._moves_first else jobs)
         self._step(self._refute, True)
         if not diver.has_plan:
@@ -89,20 +89,19 @@ class _Search:
     def _begin(self) -> Jobs:
         """Solve the root, and start the first dive. On a large model a hasty one goes before, with all the cores."""
         root, diver, incumbent, clock = self.root, self.diver, self.incumbent, self.clock
-        known = incumbent.presolved.offers_named(self.task.levels)
-        jobs = [self._start(self._plan_again, known)] if len(known) else []
-        hurried = diver.large and not jobs
-        if hurried:
-            root.advance(Tuning.early_phases, clock)
-            if not diverges(root):
-                jobs = [self._start(diver.dive, root.copy(hasty=True), Tuning.hasty_rounds, Tuning.bias, True)]
-                self._step(prove, root, incumbent, clock)
-                wait(jobs, self._patience)
+        known, jobs = incumbent.presolved.offers_named(self.task.levels), []
+        root.advance(Tuning.early_phases, clock)
+        if len(known):
+            jobs.append(self._start(self._plan_again, root.copy(), known))
+        elif diver.large and not diverges(root):
+            jobs.append(self._start(diver.dive, root.copy(hasty=True), Tuning.hasty_rounds, Tuning.bias, True))
+            self._step(prove, root, incumbent, clock)
+            wait(jobs, self._patience)
         root.threads = root.threads if all(job.done() for job in jobs) else 1
         self._step(root.advance, Tuning.root_phases - root.phases, clock)
         root.threads = 1
         self._step(self._refute)
-        if hurried or not jobs:
+        if not len(known):
             jobs.append(self._start(diver.dive, root.copy(), Tuning.quick_rounds, Tuning.bias, self._moves_first))
         return jobs
 
@@ -144,7 +143,8 @@ class _Search:
     def _last_steps(self, sharper: Pdhg, branches_first: bool) -> list[Callable[[], None]]:
         matrix, incumbent, clock, cores = self.matrix, self.incumbent, self.clock, self.task.cores
         tree = Tree(sharper, incumbent, partial(self.diver.dive, rounds=Tuning.quick_rounds))
-        steps: list[Callable[[], None]] = [FixAndOptimise(incumbent, self.root, clock).run] * cores
+        steps: list[Callable[[], None]] = [FixAndOptimise(incumbent, self.root, clock).run]
+        steps *= 1 if self._moves_first else cores  # local search has left it little to find
         if incumbent.values is None or matrix.csc.nnz <= Tuning.mip_nonzeros or not len(matrix.decisions):
             steps.insert(max(1, cores - 1), self._solve_mip)
         if branches_first:
@@ -173,14 +173,20 @@ class _Search:
             self.incumbent.presolved.refuted = True
             self.clock.stop()
 
-    def _plan_again(self, levels: Indexes) -> None:
+    def _plan_again(self, pdhg: Pdhg, levels: Indexes) -> None:
         """At the levels of the plan in the workbook."""
-        self.diver.dive(solve_root(self.matrix, self.clock, levels), 1)
+        set_levels(pdhg, levels)
+        pdhg.advance(Tuning.again_phases, self.clock)
+        self.diver.dive(pdhg, 1)
 
     def _cut(self, root: Pdhg, dives: bool) -> None:
         cut_loop(root, self.incumbent, self.clock)
-        if dives and not self._moves_first:
-            self.diver.dive(root, Tuning.full_rounds)
+        if dives:
+            self._dive_again(root, Tuning.bias)
+
+    def _dive_again(self, root: Pdhg, bias: float) -> None:
+        if not self._moves_first:
+            self.diver.dive(root, Tuning.full_rounds, bias)
 
     def _improve_further(self) -> None:
         """New dives, each with its own local search, and fix-and-optimise with ever more columns and time."""

@@ -16,11 +16,9 @@ from .ties import Ties
 from .tuning import Tuning
 
 
-def solve_root(matrix: Matrix, clock: Clock, levels: Indexes | None = None) -> Pdhg:
-    """The relaxation, solved just well enough to dive from. `levels` are offers to run at."""
+def solve_root(matrix: Matrix, clock: Clock) -> Pdhg:
+    """The relaxation, solved just well enough to dive from."""
     pdhg = Pdhg(matrix)
-    if levels is not None:
-        set_levels(pdhg, levels)
     pdhg.advance(Tuning.root_phases, clock)
     return pdhg
 
