@@ -10,13 +10,13 @@ It is read from an MPS file and solved with the solver's defaults; writing that 
 from __future__ import annotations
 
 import argparse
+import contextlib
 import csv
 import importlib.util
 import json
 import math
 import random
 import shutil
-import subprocess
 import sys
 import tempfile
 import time
@@ -24,6 +24,8 @@ from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+import psutil
 
 ROWS = {  # the time limit, and the gap to prove
     "capa": (60, 0.0001),
@@ -84,20 +86,22 @@ def by_scip(model: Path, limit: float, gap: float, note: Note) -> None:
 SOLVERS = {"xlplan": by_xlplan, "HiGHS": by_highs, "SCIP": by_scip}
 
 
-def traced(solver: str, path: Path, limit: float, gap: float) -> Trace:
-    """In a process of its own, which is ended if it overruns."""
-    began = time.time()
+def traced(solver: str, path: Path, limit: float, gap: float) -> tuple[Trace, float]:
+    """In a process of its own, which is ended if it overruns. Also the most memory that it and its children held."""
+    began, peak = time.time(), 0
     with tempfile.TemporaryFile("w+") as log:
         command = [sys.executable, __file__, "--one", solver, str(path), str(limit), str(gap)]
-        process = subprocess.Popen(command, stdout=log)
-        try:
-            process.wait(limit + GRACE)
-        except subprocess.TimeoutExpired:
-            process.kill()
+        process = psutil.Popen(command, stdout=log)
+        while process.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(True))))
+                if time.time() > began + limit + GRACE:
+                    process.kill()
+            time.sleep(0.1)
         log.seek(0)
         trace = [json.loads(line) for line in log if line.startswith("[") and line.endswith("\n")]
     last = trace[-1][1:] if trace else (None, None)
-    return [*((moment - began, cost, bound) for moment, cost, bound in trace), (time.time() - began, *last)]
+    return [*((moment - began, cost, bound) for moment, cost, bound in trace), (time.time() - began, *last)], peak / 1e9
 
 
 def one(solver: str, path: str, limit: str, gap: str) -> None:
@@ -201,7 +205,7 @@ def small_cases(bases: list[Path], scratch: Path, solvers: list[str], limit: flo
             seconds[solver] += time.time() - began
     for solver, total in seconds.items():
         print(
-            f"| {SEEDS} small mixed cases | {solver} | | | | {total:.0f} s | {total / seconds['xlplan']:.2f} |",
+            f"| {SEEDS} small mixed cases | {solver} | | | | {total:.0f} s | {total / seconds['xlplan']:.2f} | |",
             flush=True,
         )
 
@@ -242,7 +246,8 @@ def main() -> None:
     args = parser.parse_args()
     cases, solvers = {case.name: case for folder in args.folders for case in folder.iterdir()}, ["xlplan", *args.beside]
     traces: dict[str, dict[str, Trace]] = defaultdict(dict)
-    print("| Case | Solver | First plan | Cost | Proven gap | Time | Time ÷ xlplan's |\n|---|---|" + "---:|" * 5)
+    print("| Case | Solver | First plan | Cost | Proven gap | Time | Time ÷ xlplan's | Memory |")
+    print("|---|---|" + "---:|" * 6)
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         if SMALL in args.rows and (bases := sorted(c for name, c in cases.items() if name.startswith("mixed-tariffs"))):
@@ -254,12 +259,13 @@ def main() -> None:
                 cases[name] = shaken(cases[name], scratch / name, args.seed)
             model = plain_model(cases[name], scratch / "model.mps") if args.beside else scratch
             for solver in solvers:
-                trace = traces[name][solver] = traced(solver, cases[name] if solver == "xlplan" else model, *ROWS[name])
+                trace, memory = traced(solver, cases[name] if solver == "xlplan" else model, *ROWS[name])
+                traces[name][solver] = trace
                 (seconds, cost, bound), first = trace[-1], min((t for t, cost, _ in trace if cost), default=math.inf)
                 gap = "" if (gap := gap_of(cost, bound)) is None else f"{gap:.2%}"
                 found = f"{first:.0f} s | {cost:,.0f} | {gap}" if cost else "none | |"
                 ratio = seconds / traces[name]["xlplan"][-1][0]
-                print(f"| {name} | {solver} | {found} | {seconds:.0f} s | {ratio:.2f} |", flush=True)
+                print(f"| {name} | {solver} | {found} | {seconds:.0f} s | {ratio:.2f} | {memory:.1f} GB |", flush=True)
     if args.chart:
         draw(args.chart, traces)
 

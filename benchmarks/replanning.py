@@ -1,7 +1,7 @@
 """What an analyst waits for after the first run of a company: python benchmarks/replanning.py CASE [--parts ...]
 
 edit: the case is planned for 60 s. In the saved workbook, each demand of one month is scaled at random by 0.9 to 1.05.
-That workbook is then planned to the first run's gap, rounded up to a tenth of a percent.
+That workbook is then planned to the first run's gap, and again to the next higher quarter of a percent.
 impossible: the case loses its overflow prices, and some of its handling capacity.
 """
 
@@ -69,7 +69,8 @@ def main(scratch: Path) -> None:
     if "edit" in args.parts:
         seconds, first = planned("The first", args.case, book, 0.0001)
         edit_one_month(book)
-        planned("After the edit", book, book, math.ceil(1000 * first["gap"]) / 1000, seconds)
+        for gap in (first["gap"], math.ceil(400 * first["gap"]) / 400):
+            planned(f"After the edit, to {gap:.2%}", book, book.with_stem(f"to {gap}"), gap, seconds)
     for share in (0.6, 0.8) if "impossible" in args.parts else ():
         case = with_less_handling(args.case, scratch / str(share), share)
         planned(f"Hard capacities, handling × {share}", case, book, 0.0001, LIMIT)

@@ -8,10 +8,10 @@ import pytest
 from tests.large.hub_cases import FEATURES, features_of, hub_case
 from tests.large.test_methods import run
 from tests.random_cases import as_sheets, random_case
-from tests.support import Solved, source_of
+from tests.support import Solved, sheets, source_of
 from xlplan.data.parse import parse
 from xlplan.jobs.shared.validation import check_case
-from xlplan.methods.large.bound import lower_bound
+from xlplan.methods.large.bound import cover_demand, lower_bound
 from xlplan.methods.large.caution import cautious
 from xlplan.methods.large.clock import Clock
 from xlplan.methods.large.dive import solve_root
@@ -20,8 +20,9 @@ from xlplan.methods.large.incumbent import Incumbent
 from xlplan.methods.large.labels import Labels
 from xlplan.methods.large.levels import chosen_levels, level_bounds, set_levels
 from xlplan.methods.large.local_search import LevelSearch
-from xlplan.methods.large.mip import relaxation
+from xlplan.methods.large.mip import relaxation, solve_mip
 from xlplan.methods.large.pdhg import Pdhg
+from xlplan.methods.large.periods import branch_by_period
 from xlplan.methods.large.presolved import Presolved
 from xlplan.methods.large.tuning import Tuning
 from xlplan.network.audit import audit
@@ -110,3 +111,32 @@ def test_a_small_case_taken_for_a_large_one_reaches_its_optimum(seed, monkeypatc
     assert attempt.cost == pytest.approx(known.total, rel=1e-6, abs=1e-4)
     assert not any(audit(known.network, plan).breaches for plan, _ in plans)
     assert max(bounds) <= known.total + 1e-4
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_branching_period_by_period_raises_the_bound_but_never_past_the_optimum(seed):
+    features = [set(), {"lead_time"}, {"min_run"}, {"hard_capacity"}][seed]
+    presolved = presolved_hub(seed, features, depots=3, periods=3)
+    plans, incumbent = [], Incumbent(presolved, lambda **_: None, 0, Clock(None))
+    assert solve_mip(presolved.matrix, 0, FOREVER, None, plans.append) == "optimal"
+    branch_by_period(solve_root(presolved.matrix, FOREVER), incumbent, FOREVER)
+    assert relaxation(presolved.matrix).relax().cost < incumbent.bound <= presolved.matrix.cost(plans[-1]) * (1 + 1e-9)
+
+
+def test_too_few_open_depots_are_ruled_out_by_the_rows_without_flows():
+    """Each depot can send 10 of the 12 that are wanted."""
+    book = sheets(
+        platforms="platform,kind,fixed_cost,capacity; P,production,,; A,distribution,50,10; B,distribution,60,10",
+        arcs="from,to,unit_cost; P,A,1; P,B,1; A,C,1; B,C,2",
+        demand="customer,quantity; C,12",
+        periods="period; 1",
+    )
+    presolved = Presolved(Solved(book).network)
+    root, offers = solve_root(presolved.matrix, FOREVER), presolved.matrix.offers
+    optimum = (110 + 12 + 10 + 4) / presolved.money
+    root.upper[offers.choices[offers.active][-1]] = 0
+    assert lower_bound(root, FOREVER) < 2 * optimum
+    cover_demand(root)
+    assert lower_bound(root, FOREVER) > 100 * optimum
+    root.upper[:] = presolved.matrix.upper
+    assert lower_bound(root, FOREVER) <= optimum

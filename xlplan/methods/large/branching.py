@@ -13,6 +13,7 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
 from scipy import sparse
@@ -20,21 +21,33 @@ from scipy import sparse
 from ...solver import Indexes
 from .bound import cover_demand, lower_bound
 from .clock import Clock
-from .incumbent import Incumbent
 from .levels import rule_out
 from .pdhg import Pdhg
 from .tuning import Tuning
 
 
+class Goal(Protocol):
+    """What a tree needs of the incumbent."""
+
+    cost: float
+    bound: float
+    gap: float
+
+    def prove(self, bound: float) -> None: ...
+
+
 class Tree:
     """Several threads may `run` at once. `dive` is given nodes from which to look for plans."""
 
-    def __init__(self, root: Pdhg, incumbent: Incumbent, dive: Callable[[Pdhg], None]) -> None:
-        self.incumbent, self._dive = incumbent, dive
-        if (root := root.copy()).matrix.period_count == 1:
+    def __init__(
+        self, root: Pdhg, incumbent: Goal, dive: Callable[[Pdhg], None] = lambda node: None, share: float = 1
+    ) -> None:
+        """A tree for a `share` of the horizon gets that share of the memory, and does not branch on counts."""
+        self.incumbent, self._dive, root = incumbent, dive, root.copy()
+        if root.matrix.period_count == share == 1:
             cover_demand(root)
         matrix, offers = root.matrix, root.matrix.offers
-        closed = np.flatnonzero(~offers.active)
+        closed = np.flatnonzero(~offers.active & (share == 1))
         periods, period = np.unique(offers.sites[closed] % matrix.period_count, return_inverse=True)
         self._counts = sparse.csr_array(
             (np.ones(len(closed)), (period, offers.choices[closed])), (len(periods), len(matrix.costs))
@@ -49,15 +62,19 @@ class Tree:
         self._working: dict[int, float] = {}
         self._leaves = math.inf  # the least bound of the nodes that cannot be split
         node_bytes = sum(a.nbytes for a in vars(root).values() if isinstance(a, np.ndarray))
-        self._most_open = Tuning.tree_bytes // max(1, node_bytes)
+        self._most_open = share * Tuning.tree_bytes // max(1, node_bytes)
         self._solved = 0
+
+    @property
+    def finished(self) -> bool:
+        return not (self._open or self._working)
 
     def run(self, clock: Clock, most_nodes: float = math.inf) -> None:
         """Returns when the tree is finished. A run whose clock is up leaves it fit to go on."""
         while self._solved < most_nodes:
             clock.check()
             with self._lock:
-                if not (self._open or self._working):
+                if self.finished:
                     return
                 if entry := heapq.heappop(self._open) if self._open else None:
                     self._working[entry[1]] = entry[0]

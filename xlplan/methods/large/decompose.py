@@ -31,7 +31,9 @@ from .levels import set_levels
 from .local_search import LevelSearch
 from .mip import solve_mip
 from .pdhg import Pdhg
+from .periods import branch_by_period
 from .presolved import Presolved
+from .ties import Ties
 from .tuning import Tuning
 
 Jobs = list[Future[None]]
@@ -143,15 +145,14 @@ class _Search:
     def _last_steps(self, sharper: Pdhg, branches_first: bool) -> list[Callable[[], None]]:
         matrix, incumbent, clock, cores = self.matrix, self.incumbent, self.clock, self.task.cores
         tree = Tree(sharper, incumbent, partial(self.diver.dive, rounds=Tuning.quick_rounds))
-        steps: list[Callable[[], None]] = [FixAndOptimise(incumbent, self.root, clock).run]
-        steps *= 1 if self._moves_first else cores  # local search has left it little to find
+        steps: list[Callable[[], None]] = [self._windows().run] * (1 if self._moves_first else cores)
         if incumbent.values is None or matrix.csc.nnz <= Tuning.mip_nonzeros or not len(matrix.decisions):
             steps.insert(max(1, cores - 1), self._solve_mip)
         if branches_first:
             most_nodes = math.inf if self.task.deadline else Tuning.untimed_nodes
             steps[:0] = [partial(tree.run, clock.share(Tuning.tree_share), most_nodes)] * cores
         if self.task.deadline:  # whatever time is left goes to the bound and to the plan
-            steps += [partial(tree.run, clock), *[self._improve_further] * cores]
+            steps += [partial(self._branch, sharper, tree), *[self._improve_further] * cores]
         return steps
 
     def _start(self, step: Callable[..., None], *arguments: Any) -> Future[None]:
@@ -188,17 +189,30 @@ class _Search:
         if not self._moves_first:
             self.diver.dive(root, Tuning.full_rounds, bias)
 
+    def _branch(self, sharper: Pdhg, tree: Tree) -> None:
+        """Period by period first, unless rows tie their levels together."""
+        if self.matrix.period_count > 1 and len(self.matrix.offers.choices) and not Ties(self.matrix):
+            branch_by_period(sharper, self.incumbent, self.clock)
+        tree.run(self.clock)
+
+    def _windows(self, effort: int = 1) -> FixAndOptimise:
+        """Local search leaves them little to find, so after it they get little time."""
+        clock = self.clock.share(Tuning.window_share) if self._moves_first else self.clock
+        return FixAndOptimise(self.incumbent, self.root, clock, effort)
+
     def _improve_further(self) -> None:
         """New dives, each with its own local search, and fix-and-optimise with ever more columns and time."""
         diver = self.diver
         while self.incumbent.values is not None and not self.impossible:
+            self.clock.check()
             effort, levels = next(self._efforts), LevelSearch(diver.levels.guide)
             bias = Tuning.biases[effort % len(Tuning.biases)]
             levels.offer(dived := diver.fixed(self.root, Tuning.full_rounds + effort, bias))
             with contextlib.suppress(TimeUp):
                 levels.run(self.clock.share(Tuning.mip_share))
             diver.finish(levels.best or dived)
-            FixAndOptimise(self.incumbent, self.root, self.clock, effort).run()
+            with contextlib.suppress(TimeUp):
+                self._windows(effort).run()
 
     def _solve_mip(self) -> None:
         incumbent = self.incumbent

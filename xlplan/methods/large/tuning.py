@@ -66,6 +66,7 @@ class Tuning:
     at_a_node, at_a_leaf = (5e-4, 20), (2e-5, 40)  # the relative duality gap to reach, and the most phases
     fractional_count, fractional_level = 0.1, 0.03  # the least distance from a whole number that is branched on
     nodes_per_dive, untimed_nodes = 16, 300  # the second is the most nodes of a run without a time limit
+    nodes_per_turn = 6  # of each period's tree
     tree_share = 0.7  # of the time left, where it goes before the other searches
     tree_bytes = 1_000_000_000  # for the open nodes
     # Slope scaling
@@ -90,6 +91,7 @@ class Tuning:
     # Fix-and-optimise. A sweep is its windows' periods, their margin, and the seconds for each 10,000 columns.
     sweeps = (1, 0.1, 0.5), (2, 0.15, 1), (3, 0.3, 2), (1, 0.5, 3), (4, 0.3, 3), (2, 0.6, 6), (6, 0.5, 6)
     sweep_gain, window_gap = 2e-4, 0.25  # a sweep repeats while it gains this; a window's share of the gap
+    window_share = 0.1  # of the time left, on a large model whose levels local search has settled
     small_window, large_window = 1500, 200_000  # columns: all are kept below; only single periods are tried above
     # The baseline
     window_margin, period_seconds = 0.15, 15  # a window's first columns, and its most time for each period
