@@ -24,6 +24,7 @@ from xlplan.methods.large.mip import relaxation, solve_mip
 from xlplan.methods.large.pdhg import Pdhg
 from xlplan.methods.large.periods import branch_by_period
 from xlplan.methods.large.presolved import Presolved
+from xlplan.methods.large.projection import project
 from xlplan.methods.large.tuning import Tuning
 from xlplan.network.audit import audit
 
@@ -140,3 +141,13 @@ def test_too_few_open_depots_are_ruled_out_by_the_rows_without_flows():
     assert lower_bound(root, FOREVER) > 100 * optimum
     root.upper[:] = presolved.matrix.upper
     assert lower_bound(root, FOREVER) <= optimum
+
+
+def test_projection_leaves_no_sliver_that_the_audit_would_charge_for():
+    matrix = presolved_hub(0, {"fixed_cost"}).matrix
+    pdhg = Pdhg(matrix)
+    exact = relaxation(matrix).relax().values
+    pdhg.values = exact + 5e-8 * (matrix.amounts & (exact == 0))
+    values = project(matrix, pdhg, matrix.decisions[:0], FOREVER)[matrix.amounts]
+    assert not ((values > 0) & (values < 1e-7)).any()
+    assert values == pytest.approx(exact[matrix.amounts], abs=1e-4)
