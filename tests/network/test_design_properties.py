@@ -9,8 +9,9 @@ import pytest
 
 from tests.design_cases import design_case
 from tests.network.plain_design import cheapest_design
+from tests.network.test_properties import check_against
 from tests.random_cases import as_sheets
-from tests.support import Solved, edited
+from tests.support import Solved
 from xlplan.methods import large
 from xlplan.methods.choice import PlanTask
 from xlplan.methods.large.bound import lower_bound
@@ -26,19 +27,7 @@ SEEDS = sorted({*range(int(os.environ.get("XLPLAN_SEEDS", 30))), 55, 75, 83, 371
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_cost_agrees_checks_raise_no_false_alarm_and_advice_works(seed):
-    case = design_case(seed)
-    if not case["Arcs"]:
-        pytest.skip("this seed drew no arcs")
-    book, expected = as_sheets(case), cheapest_design(case)
-    solved = Solved(book, checked=False)
-    if expected is not None:
-        assert solved.total == pytest.approx(expected, rel=1e-6, abs=1e-5)
-        assert not solved.errors
-        return
-    assert solved.status == "infeasible"
-    if not solved.errors:
-        advice = solved.advice()[0]
-        assert Solved(edited(book, advice.fix.edits)).status == "optimal", advice
+    check_against(cheapest_design, design_case(seed))
 
 
 @pytest.mark.parametrize("seed", SEEDS[::6])

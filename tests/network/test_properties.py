@@ -17,10 +17,13 @@ SEEDS = sorted({*range(int(os.environ.get("XLPLAN_SEEDS", 120))), 2371})
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_cost_agrees_checks_raise_no_false_alarm_and_advice_works(seed):
-    case = random_case(seed)
+    check_against(cheapest, random_case(seed))
+
+
+def check_against(second_model, case):
     if not case["Arcs"]:
         pytest.skip("this seed drew no arcs")
-    book, expected = as_sheets(case), cheapest(case)
+    book, expected = as_sheets(case), second_model(case)
     solved = Solved(book, checked=False)
     if expected is not None:
         assert solved.total == pytest.approx(expected, rel=1e-6, abs=1e-5)

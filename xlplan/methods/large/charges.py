@@ -10,14 +10,14 @@ from .matrix import Matrix
 from .pdhg import Pdhg
 from .tuning import Tuning
 
-_NOTHING = 5e-7  # pallets
+NOTHING = 5e-7  # pallets
 
 
 def charged(matrix: Matrix, values: Floats) -> Floats:
     """These exact flows, with just the charges and ranges that they call for."""
     values, charges, ranges = values.copy(), matrix.of_kind(Kind.CHARGE), matrix.ranges
-    values[charges] = np.ceil(_needed(matrix, values) - _NOTHING / matrix.sizes[charges]).clip(0)
-    values[ranges.choices] = ranges_due(matrix, values, _NOTHING)
+    values[charges] = np.ceil(_needed(matrix, values) - NOTHING / matrix.sizes[charges]).clip(0)
+    values[ranges.choices] = ranges_due(matrix, values, NOTHING)
     values[ranges.loads] = _loads(matrix, values) * values[ranges.choices]
     return values
 

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from ...solver import Floats, Indexes, Mask, Warm
+from .charges import NOTHING
 from .clock import Clock
 from .matrix import Matrix
 from .pdhg import Pdhg
@@ -18,7 +19,6 @@ class Tuning:
 
     block_columns, margin = 5000, 0.05  # the size of a block; the reduced cost up to which an unused flow is in it
     shared_cost, dearest, slack_cost = 0.01, 10, 1e6  # of a total; the most for an unused flow; of breaking a row
-    sliver = 1e-7  # the solver's tolerance
     amends = 5  # the most blocks that are moved again, once no row is violated
     rounds, entering, worth = 12, 300, 30  # of pricing; columns in each; the least gain of one that enters
 
@@ -48,8 +48,8 @@ def project(matrix: Matrix, pdhg: Pdhg, elastic: Indexes, clock: Clock) -> Float
             break
         own = np.flatnonzero(free & (blocks == block))
         projection.move(np.r_[own, shared], np.flatnonzero(matrix.touched(np.r_[own, shared])), clock)
-    # What the solver cannot tell from nothing would still bring on a fixed charge.
-    return np.where((projection.values < Tuning.sliver) & (pdhg.lower == 0) & matrix.amounts, 0, projection.values)
+    # The audit would charge for a sliver that `charged` takes for no load.
+    return np.where((projection.values < NOTHING) & (pdhg.lower == 0) & matrix.amounts, 0, projection.values)
 
 
 def _crosses(matrix: Matrix) -> Mask:
