@@ -12,6 +12,7 @@ from __future__ import annotations
 import argparse
 import contextlib
 import csv
+import gc
 import importlib.util
 import json
 import math
@@ -28,7 +29,7 @@ from typing import Any
 import psutil
 
 ROWS = {  # the time limit, and the gap to prove
-    "capa": (60, 0.0001),
+    "capa": (60, 0.0),
     "depot-choice": (60, 0.01),
     "one-source-company": (120, 0.02),
     "dairy-large": (120, 0.02),
@@ -37,20 +38,24 @@ ROWS = {  # the time limit, and the gap to prove
     "fctp-15x15": (60, 0.0),
 }
 SMALL, SEEDS, GRACE = "small", 20, 15
+STARTED = time.time()
 Trace = list[tuple[float, float | None, float | None]]  # seconds, cost and bound
 Change = Callable[[list[dict[str, Any]]], list[dict[str, Any]]]
 Note = Callable[[Any, Any], None]
 
 
 def by_xlplan(case: Path, limit: float, gap: float, note: Note) -> None:
+    from xlplan.bulk import in_bulk
     from xlplan.jobs import Request
     from xlplan.jobs.actions import ACTIONS
     from xlplan.jobs.file_book import FileBook
     from xlplan.progress import Monitor
 
     request = Request(None, limit, gap, monitor=Monitor(lambda progress: note(progress.best_cost, progress.bound)))
-    with tempfile.TemporaryDirectory() as folder:
+    request.started = STARTED
+    with tempfile.TemporaryDirectory() as folder, in_bulk():  # as the command does
         result = FileBook(case).run(ACTIONS["plan"], request, Path(folder, "plan.xlsx"))
+        gc.freeze()
     note(result.total_cost, result.lower_bound)
 
 

@@ -1,6 +1,7 @@
 """A valid case is damaged at a random place, in each way, and the finding must name that cell."""
 
 import copy
+import os
 import random
 
 import pytest
@@ -246,7 +247,7 @@ DAMAGES = [
 
 @pytest.mark.parametrize("damage", DAMAGES, ids=lambda damage: damage.__name__)
 def test_the_damaged_cell_is_named(damage):
-    for seed in range(12):
+    for seed in range(12 if os.environ.get("XLPLAN_SLOW") else 4):
         book = copy.deepcopy(VALID)
         code, spot = damage(book, random.Random(seed))
         findings = findings_of(book)

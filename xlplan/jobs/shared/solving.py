@@ -95,7 +95,7 @@ class Solving:
         if finishing is None:  # a steady multiple of the time that checking took, whatever the machine and the size
             # Reports grow with the demand. Arcs take long to check, but most of them carry nothing.
             orders, arcs = len(self.network.orders) if self.network else 1, len(self.case["Arcs"])
-            times = 0.1 + (5 if self.request.writes else 1.2) * orders / max(1, orders + arcs)
+            times = 0.1 + (6.5 if self.request.writes else 1.2) * orders / max(1, orders + arcs)
             kept = self.checking_seconds * times + min(_ENDING, 5 * self.checking_seconds)
         else:
             kept = max(0.0, finishing - 0.5)

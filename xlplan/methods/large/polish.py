@@ -104,6 +104,8 @@ class _Blocks:
             changed = self.changed[columns]
             lp = Repair(part, duals, wanted, decided, part.offers.capacities, self.clock).run(values, changed)
             self.changed[columns] = changed
+            if len(columns) == len(self.values) and not len(lp.violated):  # no other block can mend what this leaves
+                lp.relax(self.clock, Tuning.last_gain)
         values = lp.values
         if (units := part.kinds == Kind.UNITS).any():
             values = lp.solve(self.clock.share(Tuning.mip_share), Tuning.block_gap, units)
