@@ -49,13 +49,13 @@ class Changes:
     # A rendered .xlsx. Each sheet replaces the own sheet of that name or is added, and refers to no other
     # sheet except by hyperlink. The first is the one to show.
     reports: bytes | None = None
-    long_rows: dict[str, LongRows] = field(default_factory=dict)  # by part of `reports`: those that it still lacks
     retire: list[str] = field(default_factory=list)  # own sheets that are now out of date
     # Those of the reports' sheets that are input for later jobs. They become the analyst's, and replace any sheet
     # of that name, so the job must first rename one that holds the analyst's work.
     inputs: frozenset[str] = frozenset()
     drafts: list[Grid] = field(default_factory=list)  # new input sheets as cells, for a CSV folder
     new_book: bytes | None = None  # a workbook of its own, to be saved or opened beside the case
+    long_rows: dict[str, LongRows] = field(default_factory=dict)  # by part of `reports`: those that it still lacks
 
     @property
     def alter_inputs(self) -> bool:
