@@ -151,3 +151,12 @@ def test_projection_leaves_no_sliver_that_the_audit_would_charge_for():
     values = project(matrix, pdhg, matrix.decisions[:0], FOREVER)[matrix.amounts]
     assert not ((values > 0) & (values < 1e-7)).any()
     assert values == pytest.approx(exact[matrix.amounts], abs=1e-4)
+
+
+def test_under_hard_capacities_a_large_case_is_not_hurried(monkeypatch):
+    """Projecting its rough flows took most of the time limit, and gave no plan."""
+    monkeypatch.setattr(Tuning, "large_nonzeros", 0)
+    for features, hurries in ((set(), True), ({"hard_capacity"}, False)):
+        presolved = presolved_hub(0, features)
+        incumbent = Incumbent(presolved, dict, 0, FOREVER)
+        assert Diver(Pdhg(presolved.matrix), incumbent, dict, FOREVER, 1).hurries == hurries

@@ -29,6 +29,12 @@ def cautious(presolved: Presolved) -> Matrix:
     return replace(matrix, costs=costs + surcharge * matrix.sizes * risks * flows)
 
 
+def has_safe_source(presolved: Presolved) -> bool:
+    """Without one, no plan is obvious."""
+    origins = presolved.matrix.sites[:, 0]
+    return not _risky_sites(presolved)[origins[origins != NOWHERE]].all()
+
+
 def _risky_sites(presolved: Presolved) -> Mask:
     """By site, and last for NOWHERE: it may have to close, or each of its levels has a hard limit on sending."""
     stated, overflows = presolved.model.levels, "handling" in presolved.model.network.overflow_costs

@@ -20,7 +20,7 @@ from ...solver import Indexes
 from ..task import Task, Tell
 from .bound import converge, cut_loop, prove
 from .branching import Tree
-from .caution import cautious
+from .caution import cautious, has_safe_source
 from .clock import Clock, TimeUp
 from .dive import fixed_duals
 from .diver import Diver
@@ -95,7 +95,7 @@ class _Search:
         root.advance(Tuning.early_phases, clock)
         if len(known):
             jobs.append(self._start(self._plan_again, root.copy(), known))
-        elif diver.large and not diverges(root):
+        elif diver.hurries and not diverges(root):
             jobs.append(self._start(diver.dive, root.copy(hasty=True), Tuning.hasty_rounds, Tuning.bias, True))
             self._step(prove, root, incumbent, clock)
             wait(jobs, self._patience)
@@ -111,7 +111,7 @@ class _Search:
         """If the first dives fail or take long, look for the obvious plan beside them."""
         if self.incumbent.values is None:
             wait(dives, min(self._patience, Tuning.patient_share * self.clock.left))
-        if self.incumbent.values is None and not diverges(self.root):
+        if self.incumbent.values is None and has_safe_source(self.incumbent.presolved) and not diverges(self.root):
             self._step(self.diver.find_any, Pdhg(cautious(self.incumbent.presolved)))
 
     @property
@@ -123,7 +123,7 @@ class _Search:
         """On a large model, making levels into a plan takes longer than finding better ones."""
         matrix, planned = self.matrix, self.diver.has_plan
         several = matrix.period_count > 1 and len(matrix.offers.choices) > 0
-        return self.diver.large and several and planned and not matrix.has_charges
+        return self.diver.hurries and several and planned and not matrix.has_charges
 
     def _move_levels(self) -> None:
         """In rounds, each of which ends with a plan."""

@@ -26,6 +26,9 @@ class Diver:
     def __init__(self, root: Pdhg, incumbent: Incumbent, tell: Tell, clock: Clock, cores: int) -> None:
         self.root, self.incumbent, self.tell, self.clock, self.cores = root, incumbent, tell, clock, cores
         self.levels, self.large = LevelSearch(root), root.matrix.csc.nnz > Tuning.large_nonzeros
+        # Under hard capacities, rough flows seldom lie near any that fit.
+        soft = incumbent.presolved.model.network.overflow_costs or not len(root.matrix.offers.choices)
+        self.hurries = self.large and bool(soft)
         self.guide: Pdhg | None = None  # the dive behind the best plan
         self.seconds = 0.0  # that a finish takes on all the cores
         self.loss = 0.0  # that it adds to the levels' estimate
@@ -58,7 +61,7 @@ class Diver:
         fix_the_rest(pdhg, self.clock)
         if pdhg.estimate() >= incumbent.cost and not matrix.has_charges:
             return
-        if self.large and self._project(pdhg) and rough:
+        if self.hurries and self._project(pdhg) and rough:
             factor = Tuning.polish_factor
         else:
             for values in polish(pdhg, self.root, self.clock):

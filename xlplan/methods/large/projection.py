@@ -42,8 +42,9 @@ def project(matrix: Matrix, pdhg: Pdhg, elastic: Indexes, clock: Clock) -> Float
         list(pool.map(move, np.unique(blocks[blocks >= 0])))
     projection.move(shared, np.flatnonzero(matrix.touched(shared)), clock)
     # Each product's errors have been added to the shared rows. A few of the blocks can take them out again.
-    for done, block in enumerate(np.unique(blocks[blocks >= 0])):
-        strays = done < Tuning.amends and (projection.values - pdhg.lower)[elastic].max(initial=0) > 1e-7
+    # That is slow, and without elastic columns polishing does it better.
+    for done, block in enumerate(np.unique(blocks[blocks >= 0]) if len(elastic) else ()):
+        strays = done < Tuning.amends and (projection.values - pdhg.lower)[elastic].max() > 1e-7
         if clock.is_up() or not strays and matrix.is_feasible(projection.values):
             break
         own = np.flatnonzero(free & (blocks == block))

@@ -33,10 +33,8 @@ class Tuning:
     cost_noise, hasty_noise = 0.005, 0.03  # of a period's cost: a smaller rise is no reason to backtrack
     # The bound
     phases_per_bound, phases_per_cut = 4, 3
-    saturated, label_passes = (
-        0.9,
-        60,
-    )  # of its upper bound, for a flow that is full; the most steps that a dual's change spreads
+    saturated = 0.9  # of its upper bound: such a flow may keep a negative reduced cost
+    label_passes = 60  # each follows goods one step further
     rough, close = (1.5e-3, 12), (3e-4, 160)  # the relative duality gap to reach, and the most phases
     cut_rounds, cut_violation = 4, 0.02  # a cut must be violated by this share of its flow
     # Dives
@@ -53,15 +51,11 @@ class Tuning:
     kernel_margin, kernel_gap, kernel_seconds = 0.3, 5e-4, 5  # its columns, its MIP gap and its most time
     # Local search
     least_promise, move_gain = -0.3, 1e-4  # of a move that is tried; of a period's cost, for one that is kept
-    confirmations, forgetting = (
-        3,
-        0.6,
-    )  # short runs that a gain must outlast; what is left of a period's tries after one
+    confirmations = 3  # short runs that a gain must outlast
+    forgetting = 0.6  # of a period's tries is left after a gain there
     moves_share = 0.3  # of the time left, where the model is not large and other searches may do better
-    moves_per_finish, polish_factor = (
-        4,
-        2.5,
-    )  # times what making a plan takes: a round of moves; a polished plan, of a rough
+    moves_per_finish = 4  # a round of moves takes this many times as long as making a plan
+    polish_factor = 2.5  # a polished plan takes this many times as long as a rough one
     # Branch and bound
     at_a_node, at_a_leaf = (5e-4, 20), (2e-5, 40)  # the relative duality gap to reach, and the most phases
     fractional_count, fractional_level = 0.1, 0.03  # the least distance from a whole number that is branched on
