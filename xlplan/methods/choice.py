@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..data.schema.replenishment import HEURISTICS
 from ..search.events import Tell
-from . import exact, extended, large
+from . import extended, large, race
 from .frozen import solve_remainder
 from .prohibitive import solve_to_real_gap
 from .steady import solve_steadily
@@ -31,7 +31,7 @@ def search(task: Task, tell: Tell) -> None:
     elif large.takes(task):
         large.solve(task, tell)
     else:
-        exact.solve(task, tell)
+        race.solve(task, tell)
 
 
 def _solve_to_gap(task: Task, tell: Tell) -> None:

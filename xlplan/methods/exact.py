@@ -33,6 +33,8 @@ class ExactTuning(Parameters):
     slow_root = 10_000  # orders × periods, above which the lot-by-lot model is slow to give a first plan
     first_look_seconds = 1.5  # that the standard formulation then gets
     head_start = 15.0  # seconds before a second core tries the other formulation, which slows the first on shared cores
+    alone_seconds = 1.0  # that `auto` gives the solver before the operators of `decompose` join in
+    closing_seconds = 0.25  # that the solver then gets to hand in its plan, once it is told to stop
     first_share, first_seconds = 0.4, 30  # on one core: the most time for the plain formulation, before the strong
     # Where the proof lies in many cheap nodes, as with whole trucks, effort on each node or on the root is wasted.
     light_options: ClassVar = {
@@ -75,10 +77,8 @@ class Search:
             self.incumbent.offer(start[1], start[0])
 
     def search(self, deadline: float | None) -> str:
-        network, tuning = self.task.network, self.tuning
-        # The lot-by-lot model finds no plan until it has nearly finished. The standard one has one at once.
-        looks = self.solver == HIGHS and not self.incumbent.best and _has_slow_root(network, tuning.slow_root)
-        if looks and (status := self.first_look(deadline)) != "stopped":
+        network = self.task.network
+        if self._needs_a_look() and (status := self.first_look(deadline)) != "stopped":
             return status
         chosen = str(self.task.settings.get("formulation") or "auto")
         if self.solver != HIGHS or chosen != "auto":
@@ -86,6 +86,15 @@ class Search:
         # Beside levels and curves, the strengthenings slow each node by more than they save in nodes.
         mixed = any(platform.levels for platform in network.platforms.values())
         first, second = (_PLAIN, "auto") if mixed or any(arc.tariff.curve for arc in network.arcs) else ("auto", _PLAIN)
+        return self._in_both(first, second, deadline)
+
+    def _needs_a_look(self) -> bool:
+        """The lot-by-lot model finds no plan until it has nearly finished. The standard one has one at once."""
+        is_slow = _has_slow_root(self.task.network, self.tuning.slow_root)
+        return self.solver == HIGHS and not self.incumbent.best and is_slow
+
+    def _in_both(self, first: str, second: str, deadline: float | None) -> str:
+        tuning = self.tuning
         if self.task.cores > 1:
             head_start = Clock().share(1, tuning.head_start)
             return self._race([self._operator(first), self._operator(second, due=head_start.is_up)], deadline, 2)
@@ -103,11 +112,16 @@ class Search:
     def _race(self, operators: list[Once], deadline: float | None, cores: int = 1) -> str:
         self.incumbent.clock = Clock(deadline)
         search(self.task.network, operators, self.incumbent, cores)
+        return self._ending()
+
+    def _ending(self) -> str:
         if self.incumbent.proven:
             return "optimal"
         return "stopped" if self._status == "infeasible" and self.incumbent.best else self._status
 
-    def _run(self, formulation: str, share: float, seconds: float, clock: Clock) -> None:
+    def _run(
+        self, formulation: str, share: float, seconds: float, clock: Clock, stop: Callable[[], bool] = lambda: False
+    ) -> None:
         incumbent, plain = self.incumbent, formulation == _PLAIN
         incumbent.tell(Phase("Solving" if incumbent.best else "Building the model"))
         options = {"formulation": STANDARD, "flow_bounds": False} if plain else {"formulation": formulation}
@@ -118,7 +132,7 @@ class Search:
             model.problem.options = self.tuning.light_options
         incumbent.tell(Phase("Solving"))
         answer = branch_and_cut(
-            model.problem, self.solver, incumbent, clock.share(share, seconds), partial(self._offer, model)
+            model.problem, self.solver, incumbent, clock.share(share, seconds), partial(self._offer, model), stop=stop
         )
         if answer.status != "stopped":
             self._status = answer.status

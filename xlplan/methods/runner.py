@@ -75,7 +75,7 @@ def run(
                 return Attempt(failure=greeted.failure), stopped
             task.deadline += min(spare, time.time() - began)
         attempt, stopped = _follow(worker, task, show, stop_asked)
-        free = attempt.finished
+        free = attempt.finished and not attempt.busy
         return attempt, stopped
     finally:
         if free:

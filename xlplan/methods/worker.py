@@ -7,6 +7,7 @@ from typing import Any
 from ..errors import OUT_OF_MEMORY, XlplanError
 from ..processes.child import Parent
 from ..search.events import Failure, Finished
+from ..search.pausing import strays
 from .task import LARGE_AHEAD
 
 
@@ -26,7 +27,7 @@ def serve() -> None:
             parent.tell(Failure(str(error)))
         except MemoryError:
             parent.tell(Failure(f"{OUT_OF_MEMORY}. Plan fewer periods, products or customers."))
-        parent.tell(Finished())
+        parent.tell(Finished(strays()))
 
 
 def _next_task(parent: Parent) -> Any:

@@ -21,6 +21,7 @@ class Attempt:
     method: str = ""  # the one that ran
     failure: str = ""
     finished: bool = False
+    busy: bool = False
     events: list[Event] = field(default_factory=list)  # all the others
 
     def hear(self, event: Event) -> None:
@@ -37,8 +38,8 @@ class Attempt:
                 self.method = name
             case Failure(text):
                 self.failure = text
-            case Finished():
-                self.finished = True
+            case Finished(busy):
+                self.finished, self.busy = True, busy
             case _:
                 self.events.append(event)
 

@@ -14,12 +14,10 @@ from .tags import Kind
 def find_blocks(matrix: Matrix) -> Indexes:
     """Each column's block; NOWHERE for one that blocks share.
 
-    An equation without a total is a balance, which only a joint move of its amounts can keep. So the balances join
-    amounts into blocks, and every other row may couple blocks. A choice that stands in balances is a batch of amounts.
+    The balances join amounts into blocks, and any other row may couple them. A choice in balances is a batch of amounts.
     """
-    balances = (matrix.row_lower == matrix.row_upper) & ~matrix.touched(np.flatnonzero(matrix.kinds == Kind.TOTAL))
     own = matrix.amounts | ((matrix.kinds == Kind.CHOICE) & (matrix.demand_rows < 0))
-    balances &= matrix.touched(np.flatnonzero(matrix.amounts))
+    balances = matrix.balances & matrix.touched(np.flatnonzero(matrix.amounts))
     entries, count = matrix.csc.tocoo(), len(balances)
     rows, columns = (each[balances[entries.row] & own[entries.col]] for each in (entries.row, entries.col))
     first = np.full(len(own), NOWHERE, dtype=np.int32)

@@ -78,7 +78,7 @@ class Failure(Event):
 
 @dataclass(frozen=True)
 class Finished(Event):
-    pass
+    busy: bool = False  # a solve that could not be stopped still keeps a core
 
 
 @contextmanager

@@ -56,6 +56,16 @@ class Matrix:
         return int(max(self.periods.max(initial=0), self.row_periods.max(initial=0))) + 1
 
     @cached_property
+    def site_count(self) -> int:
+        """With one more, for NOWHERE."""
+        return int(max(self.level_options.sites.max(initial=0), self.sites.max(initial=0))) + 2
+
+    @cached_property
+    def balances(self) -> Mask:
+        """The equations without a total, which only a joint move of their amounts can keep."""
+        return np.asarray((self.row_lower == self.row_upper) & ~self.touched(np.flatnonzero(self.kinds == Kind.TOTAL)))
+
+    @cached_property
     def amounts(self) -> Mask:
         return np.asarray((self.kinds == Kind.AMOUNT) | (self.kinds == Kind.UNITS))
 
@@ -63,6 +73,11 @@ class Matrix:
     def decisions(self) -> Indexes:
         """The integer columns that are not amounts."""
         return np.flatnonzero(self.kinds >= Kind.DIRECT)
+
+    @cached_property
+    def charges(self) -> Indexes:
+        """The decisions that allow a flow at a price: set-ups, trucks, fixed charges and the ranges of curves."""
+        return self.decisions[np.isin(self.kinds[self.decisions], (Kind.CHARGE, Kind.SEGMENT, Kind.SET_UP))]
 
     @property
     def has_charges(self) -> bool:
@@ -102,6 +117,14 @@ class Matrix:
         heaviest, amounts = np.zeros(len(self.row_lower)), np.repeat(self.amounts, np.diff(self.csc.indptr))
         np.maximum.at(heaviest, self.csc.indices[amounts], np.abs(self.csc.data[amounts]))
         return self.typical_cost / np.where(heaviest > 0, np.maximum(heaviest, 0.01), 0.1)
+
+    @cached_property
+    def step_scales(self) -> Floats:
+        """The same, but a big-M's row seldom has a dual beyond its charge ÷ M. A wider step would freeze that binary."""
+        paid = self.charges[self.costs[self.charges] > 0]
+        scales, entries = self.dual_scales.copy(), self.csc[:, paid].minimum(0).tocoo()
+        np.minimum.at(scales, entries.row, -self.tuning.charge_scale * self.costs[paid[entries.col]] / entries.data)
+        return scales
 
     def cost(self, values: Floats) -> float:
         return dot(self.costs, values)
@@ -146,10 +169,9 @@ class Matrix:
         return np.asarray(np.maximum(np.maximum(self.row_lower - sums, sums - self.row_upper), 0))
 
     def is_feasible(self, values: Floats) -> bool:
-        integer = values[self.kinds >= Kind.UNITS]
-        return bool(
-            (np.abs(integer - integer.round()) <= FEASIBILITY).all() and (self.violations(values) <= FEASIBILITY).all()
-        )
+        fractions = np.abs(values - values.round()) * (self.kinds >= Kind.UNITS)
+        errors = fractions, self.lower - values, values - self.upper, self.violations(values)
+        return all((each <= FEASIBILITY).all() for each in errors)
 
     def touched(self, columns: Indexes) -> Mask:
         """Which rows hold any of these columns."""

@@ -2,48 +2,64 @@
 
 from __future__ import annotations
 
-import contextvars
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 
 from .clock import Clock
+from .incumbent import CREDITED, Gain
+
+_THREAD = "pausable"
+
+
+def strays() -> bool:
+    """Whether any call that was told to stop is still running."""
+    return any(thread.name.startswith(_THREAD) for thread in threading.enumerate())
 
 
 class Pausable:
     """The call runs on a thread of its own. It often asks whether to stop, and waits there between its turns."""
 
     def __init__(self, call: Callable[[Callable[[], bool]], None]) -> None:
-        self._call, self._pool, self._closed = call, ThreadPoolExecutor(1), False
-        self._turn, self._resumed, self._paused = Clock(), threading.Semaphore(0), threading.Semaphore(0)
+        self._call, self._pool, self._closed = call, ThreadPoolExecutor(1, _THREAD), False
+        self._turn, self._gain, self._changed, self._paused = Clock(), Gain(), threading.Condition(), False
         self._future: Future[None] | None = None
 
     @property
     def ended(self) -> bool:
         return self._closed or (self._future is not None and self._future.done())
 
-    def run(self, turn: Clock) -> None:
-        """Until it asks after the turn is up, or ends."""
-        self._turn = turn
-        if self._future is None:
-            self._future = self._pool.submit(contextvars.copy_context().run, self._call, self._should_stop)
-            self._future.add_done_callback(lambda _: self._paused.release())
-        else:
-            self._resumed.release()
-        self._paused.acquire()
+    def run(self, turn: Clock, clock: Clock | None = None) -> None:
+        """Until it asks after the turn is up, or ends. Once the `clock` is up, it is left to go on by itself."""
+        with self._changed:
+            self._turn, self._gain, self._paused = turn, CREDITED.get(self._gain), False
+            if self._future is None:
+                self._future = self._pool.submit(self._call, self._should_stop)
+                self._future.add_done_callback(self._notify)
+            self._changed.notify_all()
+            while not (self._paused or self.ended or clock and clock.is_up()):
+                self._changed.wait(0.05)
         if self._future.done():
             self._future.result()
 
-    def close(self) -> None:
-        """Tells it to stop, and waits for that."""
-        self._closed = True
-        self._resumed.release()
-        self._pool.shutdown()
-        if self._future:
+    def close(self, seconds: float | None = None) -> None:
+        """Tells it to stop, and waits so long for that. The solver never asks while it solves a relaxation."""
+        seconds, self._closed = 0 if self._closed else seconds, True
+        self._notify()
+        ended = not self._future or bool(wait([self._future], seconds).done)
+        self._pool.shutdown(ended)
+        if self._future and ended:
             self._future.result()
 
+    def _notify(self, *_: object) -> None:
+        with self._changed:
+            self._changed.notify_all()
+
     def _should_stop(self) -> bool:
-        if not self._closed and self._turn.is_up():
-            self._paused.release()
-            self._resumed.acquire()
+        with self._changed:
+            while not self._closed and self._turn.is_up():
+                self._paused = True
+                self._changed.notify_all()
+                self._changed.wait()
+        CREDITED.set(self._gain)
         return self._closed

@@ -25,7 +25,8 @@ P = TypeVar("P")
 
 class Scheduling(Parameters):
     turn_share, least_turn, longest_turn = 0.1, 0.2, 3.0  # of the time so far; and in seconds
-    idle_share = 0.25  # of its weight is left to an operator that gains nothing
+    least_pace = 0.1  # of the gap, in as long again as the search has run: a slower operator does not outrank the idle
+    idle_share = 0.15  # of its weight is left to an operator that gains nothing
     memory = 0.6  # of an operator's gains and time is remembered at its next turn
     patience = 2  # a wide step keeps the other cores for at most this many times the time so far
 
@@ -46,7 +47,6 @@ class Operator(Generic[P]):
     weight = 1.0  # of its share of the time
     shared = False  # several cores may each take a step of it at once
     wide = False  # its next step is urgent, and can use all the cores itself
-    delay = 0.0  # seconds that the others get first, if they have work: for one whose steps are long
 
     def applies(self, problem: P) -> bool:
         return True
@@ -112,7 +112,7 @@ class _Portfolio:
     def __init__(
         self, operators: list[Operator[Any]], incumbent: Incumbent[Any], cores: int, tuning: Scheduling | None
     ) -> None:
-        self.accounts = [_Account(operator, charged=operator.delay) for operator in operators]
+        self.accounts = [_Account(operator) for operator in operators]
         self.incumbent, self.cores, self.tuning = incumbent, cores, tuning or Scheduling()
         self._since, self._changed, self._held = Clock(), threading.Condition(), Clock(-math.inf)
 
@@ -137,6 +137,8 @@ class _Portfolio:
                     )
                     seconds = min(max(tuning.turn_share * elapsed, tuning.least_turn), tuning.longest_turn)
                     account.running += 1
+                    for each in self.accounts:  # one that had no work is not owed the time that went by
+                        each.charged = max(each.charged, min(own.charged for own in ready))
                     if wide := account.operator.wide:
                         self._held = clock.share(1, tuning.patience * elapsed + tuning.longest_turn)
                     return account, Context(clock, clock.share(1, seconds), self.cores if wide else 1)
@@ -164,8 +166,8 @@ class _Portfolio:
             account.seconds = tuning.memory * account.seconds + seconds
             vars(gain).update(vars(Gain()))
             rivals = [*self._ready(), *(each for each in self.accounts if each.running)]
-            best = max(each.closed / each.seconds for each in rivals)
-            merit = account.closed / account.seconds / best if best else 1
+            best = max(tuning.least_pace / self._since.elapsed, *(each.closed / each.seconds for each in rivals))
+            merit = account.closed / account.seconds / best
             account.charged += seconds / (account.operator.weight * max(merit, tuning.idle_share))
             account.running -= 1
             if context.cores > 1 or not any(each.running for each in self.accounts):

@@ -41,9 +41,12 @@ def branch_and_cut(
     clock: Clock,
     offer: Callable[..., None],
     elsewhere: float = math.inf,
+    stop: Callable[[], bool] = lambda: False,
 ) -> Answer:
     """`offer` takes values, and whether they are `exact`. `elsewhere` bounds all that the problem leaves out."""
-    watch = Watch(offer, lambda bound: incumbent.prove(min(bound, elsewhere)), incumbent.clock.is_up)
+    watch = Watch(
+        offer, lambda bound: incumbent.prove(min(bound, elsewhere)), lambda: stop() or incumbent.clock.is_up()
+    )
     answer = problem.solve(solver, incumbent.gap, clock.deadline, watch)
     if answer.bound is not None:
         watch.bound(answer.bound)

@@ -48,6 +48,9 @@ class LevelOptions(NamedTuple):
 
     choices: Indexes = NONE
     sites: Indexes = NONE  # one number for each platform and period
+    tiers: Indexes = (
+        NONE  # one number for the sites that can stand in for each other: plants, hubs or depots of a period
+    )
     active: Mask = NONE > 0
     parts: Indexes = NONE[:, None]  # by option: its own copies of the site's totals
     rows: Indexes = NONE[:, None]  # by option: its capacities, then its balance

@@ -16,8 +16,6 @@ class MatrixTuning(Parameters):
     mip_nonzeros = 300_000  # up to this size the whole model also goes to branch and cut
     large_nonzeros = 1_000_000  # beyond this size the first plan is hurried, and local search replaces repeated dives
     reserve_per_nonzero, reserve_share = 0.8e-6, 0.05  # seconds kept to hand the plan in; at most this of the limit
-    mip_delay, window_delay = 2e-4, 1e-5  # seconds for each non-zero that the other operators get first
-    resumed_delay, resumed_weight = 0.02, 3  # factors for branch and cut after a warm start
     failed_dives = 2  # after this many, infeasibility is sought in earnest and a dive rounds every level up
     # The obvious plan
     cautious_surcharge, dear_quantile = 3, 0.99  # on each risk: this many times the flows' cost at this quantile
@@ -32,16 +30,18 @@ class MatrixTuning(Parameters):
     margins = math.inf, 0.5, 0.3, 0.2, *(0.15,) * 6, 0.1  # by phase: for the working set
     span_steps, value_step = (0.1, 0.004), 0.1  # a column's least range: of its span (decisions, others) and value
     scale_step, dual_step = 0.01, 0.15  # a dual's least range: of its scale and value
+    charge_scale = 3
     dual_limit = 1e4  # times a dual's scale; those of an infeasible LP would diverge
     dual_phases = 10  # to value the bottlenecks
     flow_noise, batch_noise, level_noise = 0.005, 0.002, 0.003  # taken for 0: of a pallet, a batch and a level
     cost_noise, hasty_noise = 0.005, 0.03  # of a period's cost: a smaller rise is no reason to backtrack
     # The bound
-    phases_per_bound, phases_per_cut = 4, 3
+    phases_per_bound, bound_weight = 4, 30
     saturated = 0.9  # of its upper bound: such a flow may keep a negative reduced cost
     label_passes = 60  # each follows goods one step further
     rough, close = (1.5e-3, 12), (3e-4, 160)  # the relative duality gap to reach, and the most phases
-    cut_rounds, cut_violation = 4, 0.02  # a cut must be violated by this share of its flow
+    cover_factor = 5
+    cut_rounds, cut_violation = 12, 0.02  # a cut must be violated by this share of its flow
     # Dives
     hasty_rounds, quick_rounds, full_rounds, window_rounds = 2, 5, 8, 4  # of fixing; the last is for `construct`
     extra_rounds, backtracks = 5, 3  # for the periods that backtracked; tries in one round
@@ -62,8 +62,9 @@ class MatrixTuning(Parameters):
     moves_per_finish = 4  # a round of moves takes this many times as long as making a plan
     polish_factor = 2.5  # a polished plan takes this many times as long as a rough one
     # Branch and bound
-    at_a_node, at_a_leaf = (5e-4, 20), (2e-5, 40)  # the relative duality gap to reach, and the most phases
-    fractional_count, fractional_level = 0.1, 0.03  # the least distance from a whole number that is branched on
+    node_share, node_phases = 0.1, 16
+    at_a_leaf = 2e-5, 40  # the relative duality gap to reach, and the most phases
+    fractional = 0.03  # the least distance from a whole number that is branched on
     nodes_per_dive, untimed_nodes = 16, 300  # the second is the most nodes of a run without a time limit
     tree_bytes = 1_000_000_000  # for the open nodes
     # Slope scaling
@@ -87,10 +88,21 @@ class MatrixTuning(Parameters):
     repair_reaches = 0, 1, 2, 4  # periods on each side, by try
     repair_seconds, mip_share = 2, 0.5  # a MIP's time: for each 10,000 columns, and at most of what is left
     change_penalty = 5  # times what a flip could save, so that none is made for the saving
-    # Fix-and-optimise. A sweep is its windows' periods, their margin, and the seconds for each 10,000 columns.
-    sweeps = (1, 0.1, 0.5), (2, 0.15, 1), (3, 0.3, 2), (1, 0.5, 3), (4, 0.3, 3), (2, 0.6, 6), (6, 0.5, 6)
-    sweep_gain, window_gap = 2e-4, 0.25  # a sweep repeats while it gains this; a window's share of the gap
-    small_window, large_window = 1500, 200_000  # columns: all are kept below; only single periods are tried above
+    # Neighbourhoods
+    first_columns, first_decisions, loose_factor = 500, 30, 3
+    part_seconds, seconds_growth, size_growth = 0.6, 0.5, 1.5
+    part_margins, part_gap, untimed_failures = (0.1, 0.3, 1), 1e-5, 10
+    part_options = dict(
+        mip_allow_restart=False,
+        mip_detect_symmetry=False,
+        mip_heuristic_run_feasibility_jump=False,
+        mip_heuristic_run_root_reduced_cost=False,
+        mip_pscost_minreliable=2,
+        mip_heuristic_run_rens=False,
+    )
+    small_window = 1500
+    closing_seconds = 0.2
+    weighing_rounds, weighing_step, weighing_share, range_share, least_use = 25, 0.1, 0.6, 0.3, 0.02
     # Projection. Its costs are those of moving a value by 1, where that of a flow in use is about 1.
     projection_columns, projection_margin = 5000, 0.05  # the size of a bundle of blocks, and its first columns
     shared_cost, dearest, slack_cost = 0.01, 10, 1e6  # of a total; the most for an unused flow; of breaking a row

@@ -130,6 +130,9 @@ class PersistentSolver:
             highs.cbMipImprovingSolution += lambda event: watch.solution(event.data_out.mip_solution.tolist())
             highs.cbMipInterrupt += lambda event: watch.bound(event.data_out.mip_dual_bound)
             highs.cbMipInterrupt += lambda event: event.interrupt(watch.stop())
+            highs.cbMipUserSolution += lambda event: (
+                (known := watch.better()) is None or event.data_in.setSolution(known)
+            )
         highs.run()
         highs.clearCallbacks()
         info = highs.getInfo()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +30,7 @@ class Answer:
 class Watch:
     """Hears of each better solution and bound while HiGHS runs."""
 
-    solution: Callable[[Values], None] = lambda values: None
+    solution: Callable[[Any], None] = lambda values: None
     bound: Callable[[float], None] = lambda bound: None
     stop: Callable[[], bool] = lambda: False
+    better: Callable[[], Floats | None] = lambda: None  # a solution found elsewhere since it last asked

@@ -78,7 +78,7 @@ def _risky_sites(presolved: Presolved) -> Mask:
     stated, overflows = presolved.model.levels, "handling" in presolved.model.network.overflow_costs
     sites, active = stated.level_options.sites, stated.level_options.active
     roomy = [lv.throughput == np.inf and (overflows or lv.capacities["handling"] == np.inf) for lv in stated.levels]
-    risky = np.zeros(max(sites.max(initial=0), presolved.matrix.sites.max(initial=0)) + 2, dtype=bool)
+    risky = np.zeros(presolved.matrix.site_count, dtype=bool)
     risky[sites] = True
     risky[sites[active & np.array(roomy, dtype=bool)]] = False
     risky[sites[~active]] = True

@@ -6,17 +6,18 @@ from ...network.pricing import Prices
 from ...search import portfolio
 from ...search.clock import Clock
 from ...search.diving.dive import fixed_duals
-from ...search.events import Phase, Tell
+from ...search.events import Phase, Tell, unheard
 from ...search.matrix import Matrix
 from ...search.operators.branch_and_cut import BranchAndCut
-from ...search.operators.dives import Dives, FirstDive, LevelMoves
+from ...search.operators.dives import ChargeDives, Dives, FirstDive, LevelMoves
+from ...search.operators.neighbourhoods import Neighbourhoods
 from ...search.operators.resume import Resume
 from ...search.operators.root import Cuts, Refute, Relax
 from ...search.operators.trees import BranchAndBound
-from ...search.operators.windows import Windows
 from ...search.operators.workspace import Workspace
 from ..task import Task
 from .caution import ObviousPlan
+from .nearness import axes_of
 from .presolved import Presolved
 from .warm import resumed
 
@@ -25,8 +26,15 @@ def operators(presolved: Presolved, space: Workspace, task: Task) -> list[portfo
     known = presolved.options_named(task.levels)
     first = Resume(space, resumed(presolved, task.root), known) if task.root else FirstDive(space, known)
     return [
-        *(first, Relax(space), Refute(space), Dives(space, skip_quick=len(known) > 0), Cuts(space)),
-        *(ObviousPlan(space, presolved), LevelMoves(space), BranchAndBound(space), Windows(space), BranchAndCut(space)),
+        *(
+            first,
+            Relax(space),
+            Refute(space),
+            Dives(space, skip_quick=len(known) > 0),
+            Cuts(space, presolved.with_lots),
+        ),
+        *(ObviousPlan(space, presolved), ChargeDives(space), LevelMoves(space), BranchAndBound(space)),
+        Neighbourhoods(space, axes_of(presolved)),
     ]
 
 
@@ -36,8 +44,9 @@ def decompose(presolved: Presolved, task: Task, tell: Tell) -> Workspace:
     space = presolved.workspace(task, Clock(end.deadline - reserve), tell)
     space.incumbent.prove(task.floor and task.floor / presolved.money)
     tell(Phase("Looking for a first plan"))
-    portfolio.search(matrix, operators(presolved, space, task), space.incumbent, task.cores)
+    portfolio.search(matrix, [*operators(presolved, space, task), BranchAndCut(space)], space.incumbent, task.cores)
     presolved.hand_in(space.incumbent)
+    space.incumbent.tell = unheard  # the solver may not have stopped yet
     best, guide = space.incumbent.best, space.guide
     if best is not None and guide and matrix.csc.nnz > matrix.tuning.mip_nonzeros:  # else they are priced exactly
         guide.threads = task.cores

@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ...data.schema.replenishment import STANDARD
 from ...network.model import Model, read_plan, state_model
 from ...network.model.explosion import gross_demand
 from ...network.model.families.assignments import state_assignments
+from ...network.model.families.lots import FIRST_ORDER
 from ...network.model.records import DIRECT
 from ...network.network import Network
 from ...network.placing import spread_stock
@@ -24,7 +26,7 @@ from ...search.matrix import Matrix, numbering
 from ...search.operators.workspace import Workspace
 from ...search.tags import Kind, taken
 from ...search.tuning import MatrixTuning
-from ...solver import NOWHERE, Floats, Indexes, Problem, Program
+from ...solver import NOWHERE, Floats, Indexes, Problem, Program, Values
 from ..task import Task
 
 _NOISE = 1e-8  # in a plan's quantities
@@ -34,19 +36,24 @@ class Presolved:
     """The matrix is in scaled units: its costs are to be multiplied by `money`."""
 
     def __init__(
-        self, network: Network, ways: tuple[str, ...] = (), tuning: MatrixTuning | None = None, dated: bool = False
+        self,
+        network: Network,
+        ways: tuple[str, ...] = (),
+        tuning: MatrixTuning | None = None,
+        dated: bool = False,
+        formulation: str = STANDARD,
     ) -> None:
-        """With `ways`, it is the elastic model."""
+        """With `ways`, it is the elastic model. Another formulation only adds columns and rows, after the others."""
         # The search separates the bounds on single flows that the relaxation needs; all of them would be too many.
         self.model = model = state_model(
-            network, ways=ways, dated=dated, formulation="standard", flow_bounds=False, circling=False
+            network, ways=ways, dated=dated, formulation=formulation, flow_bounds=False, circling=False
         )
         if ways and set(ways) <= {"raise", "lower"}:  # moving limits leaves this strengthening valid
             state_assignments(model)
         program = model.problem.program()
         self._scaling = scaling = model.problem.scaling(program)
         self.money, full = scaling.cost, _matrix(model, scaling.scaled(program), scaling.unit, tuning or MatrixTuning())
-        products = model.column_label("product")
+        products, ends = model.column_label("product"), model.column_ends()
         model.problem = Problem()  # frees its arrays
         model.put = model.problem.put
         del program
@@ -82,7 +89,15 @@ class Presolved:
         self.matrix = full.part(kept, np.flatnonzero(needed), np.zeros(count))
         self.matrix.blocks = find_blocks(self.matrix)
         self._expand, self._rows = expand[:, kept], numbering(np.flatnonzero(needed), len(needed))
-        self._columns = numbering(kept, count)
+        self._columns, self.products, self.ends = numbering(kept, count), products[kept], ends[:, kept]
+
+    def with_lots(self) -> Matrix | None:
+        """The matrix with lots traced through its charges, if it has any and they are not too many."""
+        matrix = self.matrix
+        if matrix.csc.nnz > matrix.tuning.large_nonzeros or not len(matrix.charges):
+            return None
+        traced = Presolved(self.model.network, tuning=matrix.tuning, formulation=FIRST_ORDER).matrix
+        return traced if len(traced.costs) > len(matrix.costs) else None
 
     def workspace(self, task: Task, clock: Clock, tell: Tell) -> Workspace:
         tell(self.matrix.tuning.told())
@@ -102,6 +117,10 @@ class Presolved:
         """The matrix's values as those of the model's columns."""
         values = self._expand @ np.where(self.matrix.kinds >= Kind.UNITS, np.round(values), values)
         return np.asarray(values * self._scaling.columns)
+
+    def scaled(self, stated: Values) -> Floats:
+        """The values of the model's columns, and of any after them, as the matrix's."""
+        return np.asarray((np.asarray(stated)[: len(self.units)] / self.units)[self.kept[0]])
 
     @property
     def unit(self) -> float:
@@ -176,6 +195,8 @@ def _matrix(model: Model, program: Program, unit: float, tuning: MatrixTuning) -
     sites[flows.columns, 1] = np.where(a.delivers, NOWHERE, a.destinations * a.period_count + a.arrives)[departures]
     for columns in (model.platform_stock, model.picking):
         sites[columns, 0] = np.arange(a.platform_count * a.period_count).reshape(a.platform_count, a.period_count, 1)
+    if not model.elastic:
+        sites[model.batches.columns, 0] = model.batches.platforms * a.period_count + model.batches.arrivals
     segments = model.segments._replace(starts=model.segments.starts / unit, ends=model.segments.ends / unit)
     bounds = program.lower, program.upper, program.upper - program.lower
     labels: tuple[Any, Any, Any, Any, Any] = (

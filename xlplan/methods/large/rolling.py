@@ -14,19 +14,21 @@ from scipy.sparse import csgraph
 from ...network.making_times import making_times
 from ...network.network import Network
 from ...search.clock import Clock, TimeUp
+from ...search.diving.charges import charged
 from ...search.diving.dive import fix_levels, fix_the_rest, solve_root
 from ...search.diving.polish import polish
 from ...search.diving.ties import Ties
 from ...search.events import Phase, Tell
 from ...search.fix_and_optimise import FixAndOptimise
 from ...search.matrix import Matrix
-from ...search.operators.windows import improved
 from ...search.operators.workspace import Workspace
 from ...search.portfolio import Context, search
+from ...search.relaxation.column_generation import RestrictedLp
 from ...search.relaxation.infeasibility import refutes
 from ...search.relaxation.mip import solve_mip
 from ...search.steps import Once
-from ...solver import Floats
+from ...search.tags import Kind
+from ...solver import Floats, Mask, Watch
 from ..task import Task
 from .presolved import Presolved
 
@@ -68,7 +70,9 @@ class _Rolling(FixAndOptimise[Matrix, range]):
         columns, rows = matrix.window(periods)
         guide = solve_root(part := matrix.part(columns, rows, values), clock)
         wanted = guide.candidates(matrix.tuning.window_margin)
-        self._space.amend(columns, improved(part, values[columns], guide.duals, wanted, self.incumbent.gap, clock))
+        better = values.copy()
+        better[columns] = _improved(part, values[columns], guide.duals, wanted, self.incumbent.gap, clock)
+        self._space.offer(better)
 
 
 def _at_dived_levels(matrix: Matrix, clock: Clock) -> Matrix:
@@ -110,15 +114,24 @@ def _solve(part: Matrix, gap: float, clock: Clock, budget: tuple[float, float], 
     fix_the_rest(pdhg, clock)
     if (values := min(filter(part.is_feasible, polish(pdhg, root, clock)), key=part.cost, default=None)) is not None:
         with contextlib.suppress(TimeUp):
-            return improved(
+            return _improved(
                 part, values, root.duals, root.candidates(part.tuning.window_margin), gap, clock.share(*budget)
             )
         return values
     found: list[Floats] = []
     gap = max(gap, part.tuning.repair_gap)
-    if last_resort and solve_mip(part, gap, clock, None, found.append) == "stopped" and not found:
+    if last_resort and solve_mip(part, gap, clock, Watch(found.append)) == "stopped" and not found:
         raise TimeUp
     return found[-1] if found else None
+
+
+def _improved(part: Matrix, values: Floats, duals: Floats, wanted: Mask, gap: float, clock: Clock) -> Floats:
+    """A MIP solve from these values, over the columns that are wanted or that column generation adds."""
+    wanted = wanted | (len(values) <= part.tuning.small_window)
+    lp = RestrictedLp(part, (part.lower, part.upper), values, duals, wanted)
+    lp.relax(clock, part.tuning.min_gain)
+    found = lp.solve(clock, gap, part.kinds >= Kind.UNITS, values)
+    return values if len(lp.violated) else min(charged(part, found), values, key=part.cost)
 
 
 def _longest_journey(network: Network) -> int:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import contextlib
 import zlib
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,8 @@ from ...bulk import in_bulk
 from ...network.model.blocks import Block
 from ...search.clock import Clock, TimeUp
 from ...search.events import Tell
-from ...search.relaxation.bound import add_cuts, converging, cutting
+from ...search.relaxation.bound import converging, cutting
+from ...search.relaxation.cuts import add_cuts
 from ...search.relaxation.pdhg import Pdhg
 from ...solver import Indexes
 from ..task import Root, Task
@@ -32,9 +34,9 @@ def tell_root(task: Task, tell: Tell) -> None:
     pdhg, clock, tuning = Pdhg(presolved.matrix, task.cores), Clock(task.deadline), presolved.matrix.tuning
     with contextlib.suppress(TimeUp):
         pdhg.advance(tuning.root_phases, clock)
-        for _ in converging(pdhg, clock, tuning.rough):
-            pass
-        for _ in cutting(pdhg, clock):
+        for _ in chain(
+            converging(pdhg, clock, tuning.rough), cutting(pdhg, clock), converging(pdhg, clock, tuning.close)
+        ):
             pass
     if pdhg.phases >= tuning.root_phases:
         tell(root_of(presolved, pdhg))
@@ -43,8 +45,8 @@ def tell_root(task: Task, tell: Tell) -> None:
 def root_of(presolved: Presolved, pdhg: Pdhg) -> Root:
     (columns, rows), (units, worths) = _keys(presolved), presolved.scales
     primal, dual = np.array([pdhg.values, pdhg.primal_moves]), np.array([pdhg.duals, pdhg.dual_moves])
-    kinds, flows = np.divmod(pdhg.cuts, len(columns))
-    cut_duals = dual[:, len(rows) :] * presolved.money / units[flows]
+    kinds, flows = np.divmod(pdhg.cuts[named := pdhg.cuts >= 0], len(columns))
+    cut_duals = dual[:, len(rows) :][:, named] * presolved.money / units[flows]
     return Root(columns, primal * units, rows, dual[:, : len(rows)] * worths, kinds, columns[flows], cut_duals)
 
 

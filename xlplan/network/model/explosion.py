@@ -13,7 +13,7 @@ import numpy as np
 from ...solver import Floats, Indexes
 from .arrays import Ingredients, NetworkArrays
 from .bounds import discounts, least_loads
-from .indexing import sums
+from .indexing import pairs, sums
 
 # Using up a by-product may give more of it. That series is summed for so many rounds, up to this many times its start.
 _FEEDBACK_ROUNDS, _MOST_FEEDBACK = 100, 100
@@ -29,13 +29,13 @@ class _Edges(NamedTuple):
 
     @classmethod
     def of(cls, a: NetworkArrays, ingredients: Ingredients) -> _Edges:
-        pairs, pair = np.unique(a.batches[1][ingredients.batches] * a.shape[2] + ingredients.products, False, True)
-        each, entry = np.unique(ingredients.batches * len(pairs) + pair, return_inverse=True)
-        ratios, pair = sums(entry, ingredients.ratios, len(each)), each % max(1, len(pairs))
-        least, most = np.full(len(pairs), np.inf), np.zeros(len(pairs))
+        edges, pair = np.unique(a.batches[1][ingredients.batches] * a.shape[2] + ingredients.products, False, True)
+        each, entry = np.unique(ingredients.batches * len(edges) + pair, return_inverse=True)
+        ratios, pair = sums(entry, ingredients.ratios, len(each)), each % max(1, len(edges))
+        least, most = np.full(len(edges), np.inf), np.zeros(len(edges))
         np.minimum.at(least, pair, ratios)
         np.maximum.at(most, pair, ratios)
-        return cls(pairs // a.shape[2], pairs % a.shape[2], least, most)
+        return cls(edges // a.shape[2], edges % a.shape[2], least, most)
 
     def down(self, pallets: Floats, but_for: Floats | None = None) -> Floats:
         """The most of each child that goes with these pallets of the parents.
@@ -65,6 +65,18 @@ def gross_demand(a: NetworkArrays) -> Floats:
     for _ in range(depth(a)):
         gross = demand + edges.down(gross)
     return gross
+
+
+def most_within(a: NetworkArrays, products: Indexes, parts: Indexes) -> Floats:
+    """The most pallets of each part that a pallet of each product takes, at any depth. It takes one of itself."""
+    edges, count = _Edges.of(a, a.components), a.shape[2]
+    codes, ratios = [np.arange(count) * (count + 1)], [np.ones(count)]  # by depth; a code is a product and a part
+    for _ in range(depth(a)):
+        above, edge = pairs(codes[-1] % count, edges.parents)
+        below, which = np.unique(codes[-1][above] // count * count + edges.children[edge], return_inverse=True)
+        codes, ratios = [*codes, below], [*ratios, sums(which, ratios[-1][above] * edges.most[edge], len(below))]
+    asked, known = pairs(products * count + parts, np.concatenate(codes))
+    return sums(asked, np.concatenate(ratios)[known], len(parts))
 
 
 def batch_surplus(a: NetworkArrays) -> Floats:

@@ -181,6 +181,12 @@ class Model:
     def column_label(self, axis: str) -> Indexes:
         return self.label(self.column_blocks, axis, self.problem.column_count)
 
+    def column_ends(self) -> Indexes:
+        """Two rows: the place that each column's goods leave, and the one where they are or arrive."""
+        ends, departures = np.tile(self.column_label("place"), (2, 1)), self.column_label("departure")
+        ends[0, departures >= 0] = self.arrays.origins[departures[departures >= 0]]
+        return np.array([np.where((origins := self.column_label("origin")) >= 0, origins, ends[0]), ends[1]])
+
     def row_label(self, axis: str) -> Indexes:
         return self.label(self.row_blocks, axis, self.problem.row_count)
 

@@ -5,9 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ...solver import Floats, Indexes
+from ..clock import Clock
 from ..matrix import Matrix
 from ..relaxation.pdhg import Pdhg
 from ..tags import Kind
+from .rounding import clique
 
 NOTHING = 5e-7  # pallets
 
@@ -70,7 +72,32 @@ def scale_slopes(pdhg: Pdhg, noise: float) -> None:
     costs[segments.choices] = 0
 
 
-def surcharge_unused(pdhg: Pdhg, noise: float) -> None:
+def settle(pdhg: Pdhg, columns: Indexes, rounds: int, clock: Clock, usage: Floats | None = None) -> None:
+    """Drive these charges to whole numbers by capacity scaling (Katayama, Chen and Kubo, 2009).
+
+    A charge costs more the less of it has lately been used, so fractions shrink to nothing or grow to one. The later
+    rounds also pay for the largest fractions outright. Nothing is ever barred, so no round can leave the LP infeasible.
+    """
+    matrix, tuning, segments = pdhg.matrix, pdhg.tuning, pdhg.matrix.segments
+    stakes, usage = matrix.costs.copy(), np.ones(len(columns)) if usage is None else usage
+    stakes[segments.choices] += tuning.range_share * matrix.costs[segments.loads] * segments.starts
+    counted, step = columns[matrix.upper[columns] > 1], tuning.weighing_step * tuning.weighing_rounds / rounds
+    for left in range(rounds if len(columns) else 0, 0, -1):
+        pdhg.lower[counted] = np.maximum(pdhg.lower, np.floor(pdhg.values + tuning.least_use))[counted]
+        fractions = (pdhg.values - pdhg.lower)[columns].clip(0, 1)
+        usage = usage + step * (fractions - usage)
+        pdhg.costs[columns] = matrix.costs[columns] + stakes[columns] * (1 / usage.clip(tuning.least_use) - 1)
+        if left <= tuning.weighing_share * rounds:
+            unclear = np.flatnonzero((fractions > tuning.least_use) & (fractions < 1 - tuning.least_use))
+            paid = columns[unclear[np.argsort(-fractions[unclear])[: -(-len(unclear) // left)]]]
+            for column in paid.tolist():  # of a departure's ranges, only one
+                pdhg.lower[column] += not pdhg.lower[np.setdiff1d(clique(matrix, column), column)].any()
+        pdhg.advance(1, clock)
+    pdhg.costs[columns] = matrix.costs[columns]
+    pdhg.lower[columns] = np.maximum(pdhg.lower, np.floor(pdhg.values + tuning.least_use))[columns]
+
+
+def surcharge_unused(pdhg: Pdhg, noise: float, among: Indexes) -> None:
     """Surcharge whatever has no load yet, since its first pallet would bring on a whole charge."""
     matrix, costs, segments = pdhg.matrix, pdhg.costs, pdhg.matrix.segments
     paid = np.bincount(segments.departures, matrix.costs[segments.choices])[segments.departures] > 0
@@ -78,7 +105,7 @@ def surcharge_unused(pdhg: Pdhg, noise: float) -> None:
         pdhg.tuning.unused_surcharge * matrix.typical_cost
     )
     charges = matrix.of_kind(Kind.CHARGE)
-    idle = charges[_needed(matrix, pdhg.values) * matrix.sizes[charges] <= noise]
+    idle = np.intersect1d(charges[_needed(matrix, pdhg.values) * matrix.sizes[charges] <= noise], among)
     costs[idle] += pdhg.tuning.unused_surcharge * matrix.typical_cost * matrix.sizes[idle]
 
 

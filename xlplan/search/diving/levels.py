@@ -17,7 +17,7 @@ def level_bounds(matrix: Matrix, chosen: Indexes, lower: Floats, upper: Floats) 
     upper[options.choices[rivals]] = lower[options.choices[rivals]] = np.isin(rivals, chosen)
     parts = options.parts[np.setdiff1d(rivals, chosen)]
     upper[parts[parts >= 0]] = 0
-    closed = np.zeros(max(options.sites.max(initial=0), matrix.sites.max(initial=0)) + 2, dtype=bool)
+    closed = np.zeros(matrix.site_count, dtype=bool)
     closed[options.sites[chosen]] = ~options.active[chosen]
     np.copyto(upper, lower, where=closed[matrix.sites[:, 0]] | closed[matrix.sites[:, 1]])
 

@@ -50,7 +50,11 @@ def _nudges(matrix: Matrix) -> Floats:
 
 class _Blocks:
     def __init__(self, pdhg: Pdhg, clock: Clock) -> None:
-        self.matrix = matrix = replace(pdhg.matrix, costs=pdhg.costs + _nudges(pdhg.matrix))
+        paid = np.where(
+            pdhg.matrix.kinds >= Kind.CHARGE, np.minimum(pdhg.lower, pdhg.upper) * (pdhg.lower < pdhg.upper), 0
+        )
+        lower = np.maximum(pdhg.matrix.lower, paid)
+        self.matrix = matrix = replace(pdhg.matrix, costs=pdhg.costs + _nudges(pdhg.matrix), lower=lower)
         self.duals, self.threads, self.tuning, self.clock = pdhg.duals, pdhg.threads, pdhg.tuning, clock
         self.values = np.clip(pdhg.values, pdhg.lower, pdhg.upper)
         self.wanted = pdhg.candidates(pdhg.tuning.block_margin)

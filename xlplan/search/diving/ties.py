@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...solver import Floats, Indexes
+from ...solver import Floats, Indexes, Watch
 from ..clock import Clock
 from ..matrix import FEASIBILITY, Matrix
 from ..relaxation.mip import solve_mip
@@ -58,7 +58,7 @@ class Ties:
         costs[choices] = np.where((wish < 0) | (wish == np.arange(len(wish))), 0, changes)
         bounds[choices[fixed]] = 1
         found: list[Floats] = []
-        solve_mip(replace(part, costs=costs / step, lower=bounds), part.tuning.tie_gap, clock, None, found.append)
+        solve_mip(replace(part, costs=costs / step, lower=bounds), part.tuning.tie_gap, clock, Watch(found.append))
         if not found:
             return wanted
         taken = np.flatnonzero(found[-1][choices] > 0.5)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from ...solver import Floats, Watch
 from ..pausing import Pausable
 from ..portfolio import Context
 from ..relaxation.mip import solve_mip
@@ -15,11 +16,7 @@ class BranchAndCut(MatrixOperator):
 
     def __init__(self, space: Workspace) -> None:
         super().__init__(space)
-        self.delay = self.tuning.mip_delay * self.matrix.csc.nnz  # its root cannot be paused
-        if space.is_resumed:  # the plan is good by then, and the bound is what lacks
-            self.delay *= self.tuning.resumed_delay
-            self.weight *= self.tuning.resumed_weight
-        self._solver = Pausable(self._solve)
+        self._solver, self._given = Pausable(self._solve), space.incumbent.best
 
     def ready(self) -> bool:
         matrix, space = self.matrix, self.space
@@ -28,15 +25,19 @@ class BranchAndCut(MatrixOperator):
         return space.stage == Stage.CUT and space.dives > 0 and (suits or needed) and not self._solver.ended
 
     def step(self, context: Context) -> None:
-        self._solver.run(context.turn)
+        self._solver.run(context.turn, context.clock)
 
     def close(self) -> None:
-        self._solver.close()
+        self._solver.close(self.tuning.closing_seconds)
+
+    def _better(self) -> Floats | None:
+        given, self._given = self._given, self.incumbent.best
+        return None if given is self._given else self._given
 
     def _solve(self, stop: Callable[[], bool]) -> None:
         incumbent, matrix = self.incumbent, self.matrix
-        proved = (lambda bound: None) if matrix.is_stricter else incumbent.prove
-        status = solve_mip(matrix, incumbent.gap, incumbent.clock, incumbent.best, self.space.offer, proved, stop)
+        watch = Watch(self.space.offer, (lambda _: None) if matrix.is_stricter else incumbent.prove, stop, self._better)
+        status = solve_mip(matrix, incumbent.gap, incumbent.clock, watch, self._better())
         if status == "infeasible":
             incumbent.refute()
         if status != "stopped":  # nothing more can be done

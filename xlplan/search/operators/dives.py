@@ -5,15 +5,20 @@ from __future__ import annotations
 import math
 import threading
 
+import numpy as np
+
 from ...solver import Indexes
 from ..clock import Clock
+from ..diving.charges import settle, surcharge_unused
 from ..diving.dive import fix_levels
 from ..diving.level_search import LevelSearch
-from ..diving.levels import set_levels
+from ..diving.levels import chosen_levels, set_levels
+from ..diving.rounding import fix_some_choices
 from ..matrix import Matrix
 from ..portfolio import Context
 from ..relaxation.infeasibility import diverges
 from ..relaxation.pdhg import Pdhg
+from ..tags import Kind
 from .workspace import MatrixOperator, Stage, Workspace
 
 
@@ -68,6 +73,8 @@ class Dives(MatrixOperator):
 
     def ready(self) -> bool:
         space = self.space
+        if self._begun and self.incumbent.best is not None and len(self.matrix.charges) == len(self.matrix.decisions):
+            return False  # the charge dives do better
         if self._restarts:
             idle = space.levels.exhausted and space.levels.best in (None, space.finished) and not self._restarting
             return self.incumbent.clock.is_timed and self.incumbent.best is not None and space.dives > 0 and idle
@@ -92,6 +99,46 @@ class Dives(MatrixOperator):
         else:
             dive(space, space.root, tuning.quick_rounds, tuning.bias, space.moves_first)
         space.dives += 1
+
+
+class ChargeDives(MatrixOperator):
+    """On the strongest relaxation, at the best levels: first the binaries, and then the trucks. Each dive is slower."""
+
+    name, weight = "charge dives", 2
+
+    def __init__(self, space: Workspace) -> None:
+        super().__init__(space)
+        self._done, self._rng = 0, np.random.default_rng(0)
+
+    def applies(self, matrix: Matrix) -> bool:
+        return len(self.matrix.charges) > 0
+
+    def ready(self) -> bool:
+        space, again = self.space, self.incumbent.clock.is_timed or not self._done
+        return (
+            space.stage == Stage.CUT
+            and again
+            and (space.levels.best is not None or not len(self.matrix.level_options.choices))
+        )
+
+    def step(self, context: Context) -> None:
+        space, tuning, clock, self._done = self.space, self.tuning, context.clock, self._done + 1
+        pdhg, rounds = (space.extended or space.tightest).copy(), tuning.weighing_rounds * min(self._done, 4)
+        if len(self.matrix.level_options.choices) and space.levels.best:
+            set_levels(pdhg, chosen_levels(space.levels.best))
+            pdhg.advance(tuning.level_phases, clock)
+        several = self.matrix.upper[self.matrix.charges] > 1
+        binaries, usage = self.matrix.charges[~several], None
+        if self._done > 3 and (best := self.incumbent.best) is not None:  # near the best plan, by chance
+            usage = np.where(best[binaries] > 0, 1, self._rng.uniform(0.2, 1, len(binaries)))
+        settle(pdhg, binaries, rounds, clock, usage)
+        pdhg = pdhg.on(space.tightest.matrix, len(self.matrix.row_lower)) if space.extended else pdhg
+        for left in range(tuning.quick_rounds if len(self.matrix.of_kind(Kind.CHOICE)) else 1, 0, -1):
+            fix_some_choices(pdhg, left, tuning.bias)
+            pdhg.advance(tuning.short_run, clock)
+        surcharge_unused(pdhg, tuning.flow_noise, binaries)
+        settle(pdhg, self.matrix.charges[several], 2 * rounds, clock)
+        space.finish(pdhg)
 
 
 class LevelMoves(MatrixOperator):

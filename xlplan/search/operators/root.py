@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
+from ..matrix import Matrix
 from ..portfolio import Context, Stepwise
 from ..relaxation.bound import converging, corrected_bound, cutting
 from ..relaxation.infeasibility import refutes
+from ..relaxation.pdhg import Pdhg
 from .workspace import MatrixOperator, Stage, Workspace
 
 
@@ -36,18 +38,30 @@ class Relax(MatrixOperator):
 
 
 class Cuts(Stepwise, MatrixOperator):
+    """It also tries an extended formulation, which has the matrix's columns and rows first."""
+
     name, weight = "cuts", 4
 
+    def __init__(self, space: Workspace, extension: Callable[[], Matrix | None] = lambda: None) -> None:
+        super().__init__(space)
+        self._extension = extension
+
     def ready(self) -> bool:
-        return self.space.stage == Stage.SETTLED
+        return self.space.stage >= Stage.SETTLED and not self.ended
 
     def work(self) -> Iterator[None]:
-        space = self.space
+        space, clock, tuning = self.space, self.incumbent.clock, self.tuning
         space.levels.guide = pdhg = space.root.copy()
-        for bound in cutting(pdhg, self.incumbent.clock):
-            self.incumbent.prove(bound)
-            yield
-        space.tightest, space.stage = pdhg, Stage.CUT
+        yield from cutting(pdhg, clock)
+        yield from map(self.incumbent.prove, converging(pdhg, clock, tuning.rough))
+        space.tightest = pdhg
+        if matrix := self._extension():
+            (wider := Pdhg(matrix)).advance(tuning.root_phases, clock)
+            yield from cutting(wider, clock)
+            if wider.estimate() > pdhg.estimate() + tuning.rough[0] * abs(pdhg.estimate()):
+                space.extended = pdhg = wider
+        space.stage = Stage.CUT
+        yield from map(self.incumbent.prove, converging(pdhg.copy(), clock, tuning.close))
 
 
 class Refute(MatrixOperator):

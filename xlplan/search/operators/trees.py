@@ -28,7 +28,7 @@ class BranchAndBound(MatrixOperator):
 
     def ready(self) -> bool:
         if self._branching is None:
-            return self.space.stage == Stage.CUT
+            return self.space.stage == Stage.CUT and not self.space.extended
         tree = self._branching.tree
         return tree.waiting and (self.incumbent.clock.is_timed or tree.taken < self.tuning.untimed_nodes)
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from enum import IntEnum
+from functools import partial
 
-from ...solver import Floats, Indexes
+from ...solver import Floats
 from ..clock import Clock
 from ..diving.charges import charged
 from ..diving.dive import fix_the_rest
@@ -16,7 +18,7 @@ from ..events import Phase
 from ..incumbent import Incumbent
 from ..matrix import Matrix
 from ..portfolio import Operator
-from ..relaxation.mip import solve_near
+from ..relaxation.mip import solve_part
 from ..relaxation.pdhg import Pdhg
 from ..tags import Kind
 
@@ -38,6 +40,7 @@ class Workspace:
         self.matrix, self.tuning, self.incumbent, self.cores = matrix, matrix.tuning, incumbent, cores
         self.stage, self.root = Stage.UNSOLVED, Pdhg(matrix)
         self.tightest = self.root  # with the cuts, once there are any
+        self.extended: Pdhg | None = None  # with further columns, where those give a higher bound
         self.levels, self.finished = LevelSearch(self.root), self.root  # and the last of its best that was made a plan
         self.dives = 0  # that have ended, with a plan or without
         self.relaxation_refuted = self.is_resumed = False
@@ -63,13 +66,12 @@ class Workspace:
             self.guide = guide
             incumbent.tell(Phase("Improving the plan"))
 
-    def amend(self, columns: Indexes, values: Floats) -> None:
-        """Offer the best solution with these columns changed. It may have changed elsewhere meanwhile."""
+    def amend(self, before: Floats, after: Floats) -> None:
+        """Offer a solution that was made from an earlier best one, and its changes to the present best."""
         with self.incumbent.lock:
             assert self.incumbent.best is not None
-            amended = self.incumbent.best.copy()
-            amended[columns] = values
-            self.offer(amended)
+            self.offer(self.incumbent.best + (after - before))
+            self.offer(after)
 
     def finish(self, levels: Pdhg, threads: int = 1, rough: bool = False) -> None:
         """Make a plan at these levels, unless it cannot beat the incumbent. A `rough` one need not be polished."""
@@ -82,7 +84,19 @@ class Workspace:
             narrow = [self.tuning.resumed_margin] * (self.is_resumed and not self.guide)
             for margin in (*narrow, self.tuning.kernel_margin):
                 if pdhg.estimate() < incumbent.cost:
-                    solve_near(matrix, pdhg, margin, clock, lambda values: self.offer(values, levels.copy()))
+                    kernel, values = (
+                        replace(matrix, lower=pdhg.lower, upper=pdhg.upper),
+                        pdhg.values.clip(pdhg.lower, pdhg.upper),
+                    )
+                    brief = clock.share(self.tuning.mip_share, self.tuning.kernel_seconds)
+                    solve_part(
+                        kernel,
+                        pdhg.candidates(margin),
+                        values,
+                        self.tuning.kernel_gap,
+                        brief,
+                        partial(self.offer, guide=levels.copy()),
+                    )
                 if self.guide:
                     return
         fix_the_rest(pdhg, clock)

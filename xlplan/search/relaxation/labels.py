@@ -6,7 +6,6 @@ import numpy as np
 
 from ...solver import Floats
 from ..matrix import Matrix
-from ..tags import Kind
 
 
 class LabelCorrecting:
@@ -17,13 +16,17 @@ class LabelCorrecting:
     """
 
     def __init__(self, matrix: Matrix, sign: int = 1) -> None:
-        entries = matrix.csc.tocoo()
-        balances = (matrix.row_lower == matrix.row_upper) & ~matrix.touched(np.flatnonzero(matrix.kinds == Kind.TOTAL))
+        entries, balances = matrix.csc.tocoo(), matrix.balances
         flows = matrix.amounts & ((matrix.demand_rows < 0) | (sign < 0))
         wanted = np.flatnonzero(flows[entries.col] & balances[entries.row] & (sign * entries.data > 0))
         wanted = wanted[np.diff(entries.col[wanted], prepend=-1) > 0]
-        self._columns, self._rows, self._weights = entries.col[wanted], entries.row[wanted], entries.data[wanted]
-        self._matrix, self._sign, self._transposed = matrix, sign, matrix.csc[:, self._columns].T
+        # A range's load hands its error on to the flows that make it up.
+        loaded = np.flatnonzero((matrix.segments.loads >= 0) & (matrix.segments.rows >= 0) & (sign > 0))
+        self._columns = np.r_[entries.col[wanted], matrix.segments.loads[loaded]]
+        self._rows = np.r_[entries.row[wanted], matrix.segments.rows[loaded]]
+        self._weights, self._signs = np.r_[entries.data[wanted], np.ones(len(loaded))], np.full(len(balances), sign)
+        self._signs[matrix.segments.rows[loaded]] = -1
+        self._matrix, self._transposed = matrix, matrix.csc[:, self._columns].T
 
     def correct(self, duals: Floats, values: Floats, upper: Floats) -> None:
         """In place. A flow whose value is near its upper bound may keep a negative reduced cost."""
@@ -35,4 +38,4 @@ class LabelCorrecting:
                 return
             steps = np.zeros(len(duals))
             np.maximum.at(steps, self._rows[wrong], gains[wrong] / np.abs(self._weights[wrong]))
-            duals -= self._sign * steps
+            duals -= self._signs * steps

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from ...solver import Floats, PersistentSolver, Values, Watch
+from ...solver import Floats, Mask, PersistentSolver, Values, Watch
 from ..clock import Clock
 from ..matrix import FEASIBILITY, Matrix
 from ..tags import Kind
-from .pdhg import Pdhg
 
 
 def relaxation(matrix: Matrix) -> PersistentSolver:
@@ -20,40 +20,38 @@ def relaxation(matrix: Matrix) -> PersistentSolver:
     return model
 
 
-def solve_near(matrix: Matrix, pdhg: Pdhg, margin: float, clock: Clock, found: Callable[[Floats], None]) -> None:
-    """Within the bounds of `pdhg`, over the columns of small reduced cost: a kernel search."""
-    wanted = pdhg.candidates(margin)
-    columns, rest = np.flatnonzero(wanted), np.where(wanted, 0, np.clip(pdhg.values, pdhg.lower, pdhg.upper))
-    part = matrix.part(columns, np.flatnonzero(matrix.touched(columns)), rest)
-    part.lower, part.upper = pdhg.lower[columns], pdhg.upper[columns]
+def solve_part(
+    matrix: Matrix, free: Mask, values: Floats, gap: float, clock: Clock, found: Callable[[Floats], None]
+) -> str:
+    """With the other columns at these values. They are the start, too, if they are feasible. `gap` is of the whole."""
+    columns, whole = np.flatnonzero(free), values.copy()
+    part = matrix.part(columns, np.flatnonzero(matrix.touched(columns)), values)
 
-    def whole(values: Floats) -> None:
-        rest[columns] = values
-        found(rest.copy())
+    def completed(own: Values) -> None:
+        whole[columns] = own
+        found(whole.copy())
 
-    solve_mip(part, pdhg.tuning.kernel_gap, clock.share(pdhg.tuning.mip_share, pdhg.tuning.kernel_seconds), None, whole)
+    start = values[columns] if part.is_feasible(values[columns]) else None
+    options = matrix.tuning.part_options if start is not None else {}
+    return solve_mip(part, 0, clock, Watch(completed), start, **options, mip_abs_gap=gap * abs(matrix.cost(values)))
 
 
 def solve_mip(
-    matrix: Matrix,
-    gap: float,
-    clock: Clock,
-    start: Floats | None,
-    found: Callable[[Floats], None],
-    proved: Callable[[float], None] = lambda bound: None,
-    stop: Callable[[], bool] = lambda: False,
+    matrix: Matrix, gap: float, clock: Clock, watch: Watch, start: Floats | None = None, **options: object
 ) -> str:
     """Returns the solver's status."""
-    model = relaxation(matrix)
-    model.option("mip_abs_gap", 1e-7)
-    integer = matrix.kinds >= Kind.UNITS
+    model, integer = relaxation(matrix), matrix.kinds >= Kind.UNITS
+    for name, value in {"mip_abs_gap": 1e-7, **options}.items():
+        model.option(name, value)
     model.integers = np.flatnonzero(integer).tolist()
 
     def rounded(values: Values) -> Floats:
         return np.where(integer, np.round(values), values)
 
-    watch = Watch(lambda values: found(rounded(values)), proved, lambda: stop() or clock.is_up())
-    answer = model.solve(gap, clock.deadline, start, watch)
+    own = replace(
+        watch, solution=lambda values: watch.solution(rounded(values)), stop=lambda: watch.stop() or clock.is_up()
+    )
+    answer = model.solve(gap, clock.deadline, start, own)
     if answer.values is not None:
         values = rounded(answer.values)
         # A binary that is off within the tolerance lets a little through.
@@ -61,7 +59,7 @@ def solve_mip(
             model.set_bounds(model.integers, values[integer], values[integer])
             exact = model.relax()
             values = exact.values if exact.status == "optimal" else values
-        found(values)
+        watch.solution(values)
     if answer.bound is not None and answer.status != "infeasible":
-        proved(answer.bound)
+        watch.bound(answer.bound)
     return answer.status

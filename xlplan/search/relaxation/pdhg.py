@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...solver import Floats, Indexes, Mask
+from ...solver import NOWHERE, Floats, Indexes, Mask
 from ..clock import Clock
 from ..halpern import iterate
 from ..matrix import Matrix, dot
@@ -29,7 +29,8 @@ class Pdhg:
         self.lower, self.upper, self.costs = matrix.lower.copy(), matrix.upper.copy(), matrix.costs.copy()
         self.values, self.duals = matrix.lower.copy(), np.zeros(len(matrix.row_lower))
         self.phases, self.hasty = 0, False  # a hasty dive starts before the relaxation has settled
-        self.cuts: Indexes = np.zeros(0, dtype=np.intp)  # see `add_cuts`
+        self.weight = 1.0  # of the primal steps against the dual ones
+        self.cuts: Indexes = np.zeros(0, dtype=np.intp)  # by added row; see `add_cuts`
         self.dual_limits = self.tuning.dual_limit * matrix.dual_scales + matrix.costs.sum()
         # Each value's and dual's recent movement, which sets its own step size.
         self.primal_moves, self.dual_moves = matrix.spans.copy(), 3 * matrix.dual_scales
@@ -38,6 +39,15 @@ class Pdhg:
         twin = copy.copy(self)
         twin.hasty |= hasty
         vars(twin).update({name: value.copy() for name, value in vars(self).items() if isinstance(value, np.ndarray)})
+        return twin
+
+    def on(self, matrix: Matrix, rows: int) -> Pdhg:
+        """The same point in a matrix that has more columns, or fewer, and that begins with the same `rows`."""
+        twin, columns = Pdhg(matrix), min(len(self.values), len(matrix.costs))
+        for name in ("lower", "upper", "costs", "values", "primal_moves", "duals", "dual_moves"):
+            count = rows if name.startswith("dual") else columns
+            getattr(twin, name)[:count] = getattr(self, name)[:count]
+        twin.phases = self.phases if columns == len(matrix.costs) else 0  # new columns need a wide working set
         return twin
 
     def restore(self, earlier: Pdhg) -> None:
@@ -62,8 +72,9 @@ class Pdhg:
         """Each row's slack times its dual."""
         return np.asarray(self.duals * (self.matrix.active_sides(self.duals) - self.matrix.csc @ self.values))
 
-    def add_rows(self, csc: Any, row_upper: Floats, periods: Indexes) -> None:
+    def add_rows(self, csc: Any, row_upper: Floats, periods: Indexes, codes: Indexes | int = NOWHERE) -> None:
         old, count = self.matrix, len(row_upper)
+        self.cuts = np.append(self.cuts, np.broadcast_to(codes, count))
         self.matrix = replace(
             old,
             csc=sparse.vstack([old.csc, csc], format="csc"),
@@ -166,12 +177,13 @@ class Pdhg:
         matrix = self.matrix
         values, lower, upper = self.values[columns], self.lower[columns], self.upper[columns]
         duals, scales, row_lower, row_upper = (
-            v[rows] for v in (self.duals, matrix.dual_scales, matrix.row_lower, matrix.row_upper)
+            v[rows] for v in (self.duals, matrix.step_scales, matrix.row_lower, matrix.row_upper)
         )
         primal_moves, dual_moves = self.primal_moves[columns] * 2, self.dual_moves[rows] * 2
         ease = np.where(matrix.kinds[columns] >= Kind.DIRECT, *self.tuning.span_steps) * matrix.spans[columns]
         primal_range = primal_moves + ease + self.tuning.value_step * np.abs(values)
         dual_range = dual_moves + self.tuning.scale_step * scales + self.tuning.dual_step * np.abs(duals)
+        primal_range *= self.weight
         sizes = sparse.csc_array((np.abs(csc.data), csc.indices, csc.indptr), csc.shape)
         column_scale = np.sqrt(self.tuning.step_size * primal_range / np.maximum(sizes.T @ dual_range, 1e-9))
         violations = np.maximum(np.maximum(row_lower - sums, sums - row_upper), 0)

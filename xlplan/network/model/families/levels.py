@@ -12,6 +12,7 @@ from ....data.schema import STORAGE_TYPES
 from ....search.tags import Kind, LevelOptions
 from ....solver import NOWHERE, Floats, Indexes
 from ...network import THROUGHPUT, Network
+from ..arrays import NetworkArrays
 from ..blocks import AxisLabels, ElasticLimit, at
 from ..family import Family, Use
 from ..indexing import numbers, pairs, sums
@@ -51,6 +52,11 @@ def state_levels(model: Model) -> None:
     overflow_link(p, t, v): the sum of overflow ÷ its M ≤ the number of resources × level
     """
     model.levels = _Levels(model).stated
+
+
+def _tiers(a: NetworkArrays) -> Indexes:
+    """By place: 0 for a plant, 1 for a depot that serves customers, and 2 for a hub."""
+    return np.where(a.is_plant, 0, 2 - np.isin(np.arange(a.shape[0]), a.origins[a.delivers]))
 
 
 class _Levels:
@@ -112,7 +118,8 @@ class _Levels:
         placed, stackings, storage_rows = self._state_storage()
         rows = np.column_stack([*capacity_rows, *storage_rows, self.balance])
         parts = np.column_stack([*self.parts, placed.reshape(len(levels), math.prod(placed.shape[1:]))])
-        options = LevelOptions(self.choices, places * a.period_count + periods, self.active, parts, rows)
+        sites, tiers = (each * a.period_count + periods for each in (places, _tiers(a)[places]))
+        options = LevelOptions(self.choices, sites, tiers, self.active, parts, rows)
         self.stated = Levels(options, levels, placed, stackings)
 
     def _state_making(self) -> None:

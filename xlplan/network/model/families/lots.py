@@ -1,88 +1,82 @@
 """Tracing each demand lot through the fixed charges on its way: the multi-commodity reformulation of lot sizing.
 
 A fixed charge tied to a whole flow by one big-M is nearly free in the relaxation. Tied to the share of each
-lot that passes, it is nearly integral. The facility-location formulation traces the last arc alone.
+lot that passes, it is nearly integral. The facility-location formulation traces the last arc alone. On a cost curve, a
+lot has a share for each range (Croxton, Gendron and Magnanti, 2007), so that a small load cannot take a discount.
 
 Where the lots are all that moves, their shares add up to the flows exactly, and presolve takes the flows out.
 Elsewhere they slow the simplex method a great deal, so unless a formulation is asked for, only small cases get them.
+A first-order method can take far more, and takes larger cases in bundles of lots, traced a few periods back.
 """
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import math
 
 import numpy as np
 
 from ....data.schema.replenishment import FACILITY_LOCATION, LOT_BY_LOT, STANDARD
 from ....search.tags import Kind
-from ....solver import NOWHERE, Floats, Indexes, Mask
+from ....solver import NOWHERE, Indexes, Mask
 from ..blocks import at
+from ..explosion import most_within
 from ..family import Family
 from ..indexing import pairs
 from ..model import Model
-from ..records import ANY
+from ..tracing import Inputs, Links, Reach, Trace, trace
 
-MOST_IF_EXACT, MOST_AS_EXTRA, MOST_BESIDE_LEVELS = 1_000_000, 40_000, 8_000  # columns
+FIRST_ORDER = "first-order"  # a formulation for the search's own relaxation, which nobody can ask for
+MOST_IF_EXACT, MOST_AS_EXTRA, MOST_BESIDE_LEVELS, MOST_FIRST_ORDER = 1_000_000, 40_000, 8_000, 250_000  # legs
+_LOOK_BACKS = None, 8, 6, 4, 2  # periods, tried in turn
 _LOTS_TO_FILL = 2  # a truck; a batch, which goes to many customers, takes four times as many
-
-
-class _Lots(NamedTuple):
-    lines: Indexes
-    first: Indexes  # the periods in which its goods may reach the customer
-    end: Indexes
-    traced: Mask  # by lot and platform; the others supply freely
-
-
-class _Links(NamedTuple):
-    """The ways in which full pallets get to a place: flows, batches, by-products, platforms' stocks and given goods."""
-
-    columns: Indexes  # NOWHERE for given goods
-    sizes: Floats  # pallets for each unit of the column, or the given pallets
-    products: Indexes
-    places: Indexes
-    periods: Indexes
-    origins: Indexes  # NOWHERE for goods that appear there
-    leaves: Indexes
-    gates: Indexes  # a departure, or the number of departures plus a run; NOWHERE for neither
 
 
 def state_lots(model: Model) -> None:
     """A lot is one line of untyped demand for full pallets.
 
-    share(l, link): the part of the lot that takes a flow, a batch, a platform's stock or given goods
-    lot_met(l): the shares that reach the customer + lost ÷ lot = 1
-    lot_balance(l, p, t): shares in = shares out
-    share_link(l, link): share ≤ the sum of in_range, or trucks, or set_up
-    shares(link): the sum of lot × share ≤ the link's pallets
+    share(l, link, j): its pallets, or its components', on a flow in one range, a batch, a stock or given goods
+    lot_met(l): the shares that reach the customer + lost = lot
+    lot_balance(l, p, t, k): shares in = shares out, and those that batches take
+    share_link(l, link, j): share ≤ the most that the lot needs of it × in_range, or trucks, or set_up
+    shares(link): the sum of share ≤ the link's pallets
+    range_shares(d, j): the sum of share ≤ range_load
     waiting(l, late): pallets of lots that are due by then and arrive later, or have arrived and are due later
     waiting_balance(l, late): waiting[t] = waiting[t-1] + the shares that begin to wait - those that stop
     late_lots(l): waiting ≤ backlog
     early_lots(l): waiting = kept, where the lots are all that moves
     """
-    formulation, network = model.options.formulation, model.network
-    if formulation == STANDARD or not (charged := _charged(model)).any():
+    if model.options.formulation == STANDARD or not (charged := _charged(model)).any():
         return
-    a, reach = model.arrays, model.bounds.reach
-    orders, limited = a.orders, np.isfinite(a.maximum).any() or np.isfinite(a.final_maximum).any()
-    others = model.bounds.has_surplus or orders.picked.any() or len(a.order_classes) or limited or network.limits
-    others = others or network.added.rules or not model.only_moves_goods or a.perishes.any()
-    if formulation != FACILITY_LOCATION and not (others or model.levels.levels):
-        lots = _lots(model, np.ones(a.shape[0], dtype=bool))
-        if formulation == LOT_BY_LOT or _size(model, lots) <= MOST_IF_EXACT:
-            _trace(model, lots, exactly=True)
+    inputs = Inputs.of(model, links := Links.of(model))
+    for reach, most_legs, exactly in _reaches(model, charged):
+        if traced := trace(model, links, inputs, reach, most_legs):
+            _state_shares(model, links, inputs, traced, exactly)
             return
-    whole_way = _lots(model, charged | reach[charged[: a.platform_count]].any(axis=0))
-    last_arc = _lots(model, charged & (np.arange(a.shape[0]) >= a.platform_count))
+
+
+def _reaches(model: Model, charged: Mask) -> list[tuple[Reach, float, bool]]:
+    """The strongest first, each with the most legs that it may have, and whether its lots are all that moves."""
+    a, network, formulation = model.arrays, model.network, model.options.formulation
+    whole_way = Reach(charged | model.bounds.reach[charged[: a.platform_count]].any(axis=0))
+    last_arc = Reach(charged & (np.arange(a.shape[0]) >= a.platform_count))
+    if formulation == FIRST_ORDER:
+        coarser = (Reach(whole_way.places, True, periods) for periods in _LOOK_BACKS)
+        return [(reach, MOST_FIRST_ORDER, False) for reach in (whole_way, *coarser)]
+    if formulation == FACILITY_LOCATION:
+        return [(last_arc, math.inf, False)]
+    limited = np.isfinite(a.maximum).any() or np.isfinite(a.final_maximum).any() or network.limits
+    others = model.bounds.has_surplus or a.orders.picked.any() or len(a.order_classes) or limited or model.levels.levels
+    others = others or network.added.rules or not model.only_moves_goods or a.perishes.any()
     most = MOST_BESIDE_LEVELS if model.levels.levels or network.limits else MOST_AS_EXTRA
-    asked = {LOT_BY_LOT: whole_way, FACILITY_LOCATION: last_arc}.get(formulation)
-    if chosen := asked or next((lots for lots in (whole_way, last_arc) if _size(model, lots) <= most), None):
-        _trace(model, chosen, exactly=False)
+    if_exact, as_extra = (math.inf, math.inf) if formulation == LOT_BY_LOT else (MOST_IF_EXACT, most)
+    exact = [] if others else [(Reach(np.ones(a.shape[0], dtype=bool)), if_exact, True)]
+    return [*exact, (whole_way, as_extra, False), (last_arc, as_extra, False)]
 
 
 def _charged(model: Model) -> Mask:
     """The places that pay a fixed charge to get goods. A truck or batch that few lots fill is hardly one."""
     a, charged = model.arrays, np.zeros(model.arrays.shape[0], dtype=bool)
-    lot = a.orders.pallets.mean() if len(a.orders.pallets) and model.options.formulation == "auto" else 0
+    lot = a.orders.pallets.mean() if len(a.orders.pallets) and model.options.formulation in ("auto", FIRST_ORDER) else 0
     large = a.by_run(lambda run: run.mode == "up_to" or run.quantity > _LOTS_TO_FILL * 4 * lot) > 0
     usual = a.by_product(lambda product: product.per_truck or 0).max()
     trucks = a.by_departure(lambda arc: arc.tariff.truck_capacity or usual)
@@ -92,88 +86,50 @@ def _charged(model: Model) -> Mask:
     return charged
 
 
-def _lots(model: Model, places: Mask) -> _Lots:
-    """Of the customers among these places, traced through the platforms among them."""
-    a, lines = model.arrays, model.demand_lines
-    typed = np.zeros(a.shape[::2], dtype=bool)
-    typed[tuple(each[(lines.channel != ANY) & (lines.picked == 0)] for each in (lines.customer, lines.product))] = True
-    own = np.flatnonzero(
-        ~typed[lines.customer, lines.product] & (lines.picked == 0) & places[lines.customer] & (lines.usual > 0)
+def _state_shares(model: Model, links: Links, inputs: Inputs, traced: Trace, exactly: bool) -> None:
+    a, lines, segments, count = model.arrays, model.demand_lines, model.segments, math.prod(model.arrays.shape)
+    customer, product, due = (each[traced.lines] for each in (lines.customer, lines.product, lines.period))
+    pallets, (bundles, nodes) = lines.usual[traced.lines], np.divmod(traced.stops, count)
+    leaders = np.unique(traced.bundles, return_index=True)[1][bundles]  # by stop: a lot of its bundle
+    places, periods, parts = np.unravel_index(nodes, a.shape)
+    passing = np.bincount(traced.bundles, pallets)[bundles] * most_within(a, product[leaders], parts)
+
+    # One share for each leg, or for each range of its departure.
+    ranged, segment = pairs(links.departures[traced.links], segments.departures)
+    leg = np.r_[np.setdiff1d(np.arange(len(traced.links)), ranged), ranged]
+    segment = np.r_[np.full(len(leg) - len(segment), NOWHERE), segment]
+    link, arrives = traced.links[leg], leg < len(traced.lots)
+    lot, most = (
+        np.r_[traced.lots, leaders[traced.entered]][leg],
+        np.r_[pallets[traced.lots], passing[traced.entered]][leg],
     )
-    customer, period, product = lines.customer[own], lines.period[own], lines.product[own]
-    # Goods can wait from the period after the last one in which the customer keeps no stock.
-    breaks = np.maximum.accumulate(np.where(a.keeps, 0, np.arange(1, a.period_count + 1)[:, None]), axis=1)
-    first = np.where(period > 0, breaks[customer, period - 1, product], 0)
-    traced = model.bounds.reach.T[customer] & places[: a.platform_count]
-    return _Lots(own, first, np.where(a.waits[customer], a.period_count, period + 1), traced)
+    labels = at(place=customer[lot], product=product[lot], period=due[lot], link=link, range=segment + 1)
+    shares = model.columns("share", labels, np.inf if exactly else most, kind=Kind.AMOUNT)
 
+    met = model.equations("lot_met", at(place=customer, product=product, period=due), pallets)
+    model.put(met, model.short[traced.lines], 1.0 * a.loses[customer])
+    bundle = at(place=customer[leaders], product=product[leaders], period=due[leaders])
+    balances = model.equations("lot_balance", bundle | at(origin=places, at=periods, part=parts))
+    model.put(np.r_[met[traced.lots], balances[traced.entered]][leg], shares)
+    share, taken = pairs(link, inputs.links)
+    leaving, left = pairs(traced.bundles[lot[share]] * count + inputs.nodes[taken], traced.stops)
+    model.put(balances[left], shares[share[leaving]], -inputs.ratios[taken[leaving]])
 
-def _size(model: Model, lots: _Lots) -> int:
-    a = model.arrays
-    senders = np.bincount(np.unique(a.origins * a.shape[0] + a.destinations) % a.shape[0], minlength=a.shape[0])
-    last = (lots.end - lots.first) * senders[model.demand_lines.customer[lots.lines]]
-    return int((last + lots.end * (lots.traced @ (senders[: a.platform_count] + 1))).sum())
-
-
-def _links(model: Model) -> _Links:
-    a, flows, batches = model.arrays, model.flows, model.batches
-    full, made = ~flows.picked, batches.columns >= 0
-    moves, (places, periods, products) = flows.departures[full], np.nonzero(model.platform_stock[:, :-1] >= 0)
-    there, when, what = np.nonzero(a.given)
-    routes = a.destinations[moves], a.arrives[moves], a.origins[moves], a.leaves[moves]
-    making = batches.columns, batches.pallets, batches.products, batches.platforms, batches.arrivals
-    beside = model.by_products
-    parts = (
-        (flows.columns[full], 1.0, flows.products[full], *routes, moves),
-        (*(each[made] for each in making), NOWHERE, 0, len(a.origins) + batches.runs[made]),
-        (beside.columns, beside.pallets, beside.products, beside.places, beside.periods, NOWHERE, 0, NOWHERE),
-        (model.platform_stock[places, periods, products], 1.0, products, places, periods + 1, places, periods, NOWHERE),
-        (NOWHERE, a.given[there, when, what], what, there, when, NOWHERE, 0, NOWHERE),
-    )
-    return _Links._make(map(np.concatenate, zip(*(np.broadcast_arrays(*part) for part in parts), strict=True)))
-
-
-def _trace(model: Model, lots: _Lots, exactly: bool) -> None:
-    a, lines, links = model.arrays, model.demand_lines, _links(model)
-    customer, product, due = (each[lots.lines] for each in (lines.customer, lines.product, lines.period))
-    pallets = lines.usual[lots.lines]
-    # A stop is a lot at its customer, or at one of its platforms.
-    passing, platforms = np.nonzero(lots.traced)
-    stop_lots, stop_places = np.r_[np.arange(len(due)), passing], np.r_[customer, platforms]
-    stop, link = pairs(stop_places * a.shape[2] + product[stop_lots], links.places * a.shape[2] + links.products)
-    lot, period = stop_lots[stop], links.periods[link]
-    wanted = (period < lots.end[lot]) & ((stop >= len(due)) | (period >= lots.first[lot]))
-    stop, link, lot, period = (each[wanted] for each in (stop, link, lot, period))
-    labels = at(place=customer[lot], product=product[lot], period=due[lot], link=link)
-    shares = model.columns("share", labels, np.inf, kind=Kind.AMOUNT, unit=1)
-
-    met = model.equations("lot_met", at(place=customer, product=product, period=due), 1)
-    arrives = stop < len(due)
-    model.put(met[lot[arrives]], shares[arrives])
-    model.put(met, model.short[lots.lines], a.loses[customer] / pallets)
-    periods, stops = np.arange(a.period_count), np.full((len(due), a.platform_count + 1), NOWHERE)
-    stops[passing, platforms] = np.arange(len(passing))
-    places = at(place=customer[passing, None], product=product[passing, None], period=due[passing, None])
-    balances = model.equations(
-        "lot_balance", places | at(origin=platforms[:, None], at=periods), where=periods < lots.end[passing, None]
-    )
-    model.put(balances[stop[~arrives] - len(due), period[~arrives]], shares[~arrives])
-    left = stops[lot, links.origins[link]]
-    model.put(balances[left[left >= 0], links.leaves[link[left >= 0]]], shares[left >= 0], -1)
-
-    departures, columns = model.gates()
-    runs = np.flatnonzero(model.set_ups >= 0)
-    gated, gate = pairs(links.gates[link], np.r_[departures, len(a.origins) + runs])
-    rows = model.rows("share_link", labels, upper=0, where=np.bincount(gated, minlength=len(link)) > 0)
+    charges = model.trucks, model.set_ups[model.batches.runs]
+    trucks, set_ups, choices = (np.append(each, NOWHERE) for each in (*charges, segments.choices))
+    gates = np.where(segment >= 0, choices[segment], np.maximum(trucks[links.departures], set_ups[links.batches])[link])
+    rows = model.rows("share_link", labels, upper=0, where=gates >= 0)
     model.put(rows, shares)
-    model.put(rows[gated], np.r_[columns, model.set_ups[runs]][gate], -1)
+    model.put(rows, gates, -most)
 
     given, used = links.columns < 0, np.bincount(link, minlength=len(links.columns)) > 0
     each = at(place=links.places, product=links.products, period=links.periods, link=np.arange(len(given)))
     rows = model.rows("shares", each, 0 if exactly else -np.inf, links.sizes * given, used | exactly)
-    model.put(rows[link], shares, pallets[lot])
+    model.put(rows[link], shares)
     model.put(rows, links.columns, -links.sizes)
-    line, delay = lots.lines[lot[arrives]], (period - due[lot])[arrives]
+    _state_range_shares(model, shares[segment >= 0], segment[segment >= 0])
+
+    line, delay = traced.lines[lot[arrives]], (links.periods[link] - due[lot])[arrives]
     backlog = np.where(a.waits[lines.customer], model.short, NOWHERE)
     _state_waits(model, "late_lots", backlog, line, delay, shares[arrives], exactly)
     if exactly:
@@ -181,9 +137,19 @@ def _trace(model: Model, lots: _Lots, exactly: bool) -> None:
         # The balances and these bounds now follow from the lots. Without them, presolve substitutes the columns out.
         problem, implied = model.problem, np.r_[model.balances[model.balances >= 0], model.demand_rows]
         problem.row_lower[implied], problem.row_upper[implied] = -np.inf, np.inf
-        sums = links.columns[links.origins >= 0]
-        problem.lower[sums], problem.upper[sums] = -np.inf, np.inf
+        totals = links.columns[links.origins >= 0]
+        problem.lower[totals], problem.upper[totals] = -np.inf, np.inf
         problem.upper[model.platform_stock[:, -1][model.platform_stock[:, -1] >= 0]] = 0
+
+
+def _state_range_shares(model: Model, shares: Indexes, segment: Indexes) -> None:
+    """With a single range, the rows on the flows say as much."""
+    segments = model.segments
+    numbers, several = np.arange(len(segments.loads)), np.bincount(segments.departures)[segments.departures] > 1
+    labels, wanted = at(departure=segments.departures, range=numbers + 1), several & np.isin(numbers, segment)
+    rows = model.rows("range_shares", labels, upper=0, where=wanted)
+    model.put(rows[segment], shares)
+    model.put(rows, segments.loads, -1)
 
 
 def _state_waits(
@@ -196,15 +162,17 @@ def _state_waits(
     lines, late = model.demand_lines, name == "late_lots"
     line, waits, shares = line[waits > 0], waits[waits > 0], shares[waits > 0]
     own = np.isin(np.arange(len(lines.period)) - lines.period, line - lines.period[line]) | (exactly & (columns >= 0))
-    labels, free = lines.labels | at(late=late), np.where(own, np.inf, 0)
+    labels, most = lines.labels | at(late=late), np.inf if exactly else np.append(model.problem.upper, 0)[columns]
     # A running total keeps the rows short.
-    totals = model.columns("waiting", labels, free, kind=Kind.AMOUNT, lower=-free)
+    totals = model.columns(
+        "waiting", labels, np.where(own, most, 0), kind=Kind.AMOUNT, lower=np.where(own & exactly, -np.inf, 0)
+    )
     rows = model.equations("waiting_balance", labels, where=own)
     model.put(rows, totals, -1)
     model.put(rows[1:], totals[:-1], lines.period[1:] > 0)
     first = line if late else line - waits
-    model.put(rows[first], shares, lines.usual[line])
-    model.put(rows[first + waits], shares, -lines.usual[line])
+    model.put(rows[first], shares)
+    model.put(rows[first + waits], shares, -1)
     rows = model.rows(name, lines.labels, 0 if exactly else -np.inf, 0, own & (columns >= 0))
     model.put(rows, totals)
     model.put(rows, columns, -1)

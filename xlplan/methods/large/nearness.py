@@ -1,0 +1,48 @@
+"""What is near what in a network: the axes along which neighbourhoods are cut."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from ...search.operators.neighbourhoods import Axis
+from ...solver import Floats, Mask
+from .presolved import Presolved
+
+
+def axes_of(presolved: Presolved) -> list[Axis]:
+    matrix, a, (origins, places) = presolved.matrix, presolved.model.arrays, presolved.ends
+    count, recipes = a.shape[0], (a.batches[1][a.components.batches], a.components.products)
+    lanes, lane = np.unique(origins * count + places, return_inverse=True)
+
+    def period(rng: np.random.Generator, wanted: Mask) -> Floats:
+        return np.asarray(_ranks(np.abs(np.arange(a.period_count) - rng.uniform(0, a.period_count)))[matrix.periods])
+
+    def product(rng: np.random.Generator, wanted: Mask) -> Floats:
+        """Along the recipes, and beyond them at random."""
+        links = np.unique(recipes, axis=1)
+        graph = sparse.csr_array((rng.random(links.shape[1]), tuple(links)), (a.shape[2],) * 2)
+        steps = csgraph.dijkstra(graph, False, rng.integers(a.shape[2]))
+        return np.asarray(np.append(_ranks(np.minimum(steps, 3 + rng.random(len(steps)))), 0)[presolved.products])
+
+    def region(rng: np.random.Generator, wanted: Mask) -> Floats:
+        """By the lanes that are worth using. A sender is as near as the nearest place that it may supply."""
+        moving = np.flatnonzero(wanted & (origins != places) & ~matrix.structural)
+        used = np.flatnonzero(counts := np.bincount(lane[moving], minlength=len(lanes)))
+        costs = np.bincount(lane[moving], (matrix.costs / matrix.sizes)[moving].clip(0))[used] / counts[used]
+        ends, lengths = (
+            np.divmod(lanes[used], count),
+            (costs + 0.1 * matrix.typical_cost) * rng.uniform(1, 1.5, len(used)),
+        )
+        start = places[rng.choice(moving)] if len(moving) else 0
+        ranks = _ranks(csgraph.dijkstra(sparse.csr_array((lengths, ends), (count, count)), False, start))
+        for _ in range(3):
+            np.minimum.at(ranks, ends[0], ranks[ends[1]])
+        return np.asarray(np.append(ranks, 0)[places])
+
+    return [axis for axis, size in ((period, a.period_count), (product, a.shape[2]), (region, count - 2)) if size > 1]
+
+
+def _ranks(distances: Floats) -> Floats:
+    return np.argsort(np.argsort(distances)) / len(distances)

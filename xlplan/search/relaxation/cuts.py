@@ -1,0 +1,77 @@
+"""Cuts that tie flows to the binaries that allow them. All of them would be too many, so they are separated."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ...solver import NOWHERE, Floats, Indexes
+from ..matrix import Matrix
+from ..tags import Kind
+from .pdhg import Pdhg
+
+
+def add_cuts(pdhg: Pdhg, given: Indexes | None = None) -> int:
+    """A depot that is a tenth open may carry only a tenth of each flow, and likewise a charge or a single source.
+
+    Adds the violated ones of these variable upper bounds and of their flow covers, or the bounds that are `given`.
+    A bound goes by its kind times the number of columns, plus its flow.
+    """
+    matrix, values, count = pdhg.matrix, pdhg.values, len(pdhg.values)
+    flows = np.flatnonzero(matrix.amounts & (values > 0 if given is None else np.isin(np.arange(count), given % count)))
+    own, upper, blocks = sparse.eye_array(count, format="csr")[flows], matrix.upper[flows], []
+    least = pdhg.tuning.cut_violation * np.maximum(values[flows], pdhg.tuning.flow_noise)
+    for kind, (base, binaries) in enumerate(_gates(matrix, flows)):
+        gated, codes = np.diff(binaries.indptr) > 0, kind * count + flows
+        rows = (own - binaries * upper[:, None]).tocsr()
+        wanted = rows @ values > base * upper + least if given is None else np.isin(codes, given)
+        wanted &= gated & ~np.isin(codes, pdhg.cuts)
+        blocks.append((rows[wanted], base * upper[wanted], flows[wanted], codes[wanted]))
+        if given is None:
+            rows, limits = _covers(matrix, values, flows[gated], base, binaries[gated])
+            wanted = rows @ values > limits + pdhg.tuning.cover_factor * least[gated]
+            blocks.append((rows[wanted], limits[wanted], flows[gated][wanted], np.full(wanted.sum(), NOWHERE)))
+    cuts, *figures = zip(*blocks, strict=True)
+    limits, flows, codes = map(np.concatenate, figures)
+    if len(flows):
+        pdhg.add_rows(sparse.vstack(cuts), limits, matrix.periods[flows], codes)
+    return len(flows)
+
+
+def _gates(matrix: Matrix, flows: Indexes) -> list[tuple[int, Any]]:
+    """Each is a number and a row of binaries for each flow. Their sum is 1 if it is allowed, and 0 if not."""
+    options, segments, entered = matrix.level_options, matrix.segments, matrix.csc[:, flows].T
+    shape, closed = (matrix.site_count, len(matrix.costs)), ~options.active
+    by_site = sparse.csr_array((np.ones(closed.sum()), (options.sites[closed], options.choices[closed])), shape)
+    sources = matrix.csc[:, (choices := matrix.of_kind(Kind.CHOICE))].tocoo()
+    # A single source is the only column that has a negative coefficient in its rows.
+    negatives = np.bincount(matrix.csc.indices[matrix.csc.data < 0], minlength=len(matrix.row_upper))
+    alone = (sources.data < 0) & ((negatives == 1) & (matrix.row_upper == 0))[sources.row]
+    allowing = (
+        (0, (entered @ sparse.csr_array((np.ones(len(rows)), (rows, columns)), matrix.csc.shape)).tocsr())
+        for rows, columns in ((segments.rows, segments.choices), (sources.row[alone], choices[sources.col[alone]]))
+    )
+    return [(1, -by_site[matrix.sites[flows, 0]]), *allowing]
+
+
+def _covers(matrix: Matrix, values: Floats, flows: Indexes, base: int, binaries: Any) -> tuple[Any, Floats]:
+    """If a flow into a balance is barred, what leaves that balance must come from its other inflows.
+
+    So for any outflows: their sum - the other inflows ≤ their upper bounds × allowed + the goods given there.
+    The outflows that break it most are those above their upper bound × allowed.
+    """
+    entries = matrix.csc[:, flows].tocoo()
+    enters = (entries.data > 0) & (matrix.balances & (matrix.row_lower <= 0))[entries.row]
+    heads = np.full(len(flows), NOWHERE)
+    heads[entries.col[enters]] = entries.row[enters]
+    allowed = base + binaries @ values
+    heads[allowed > matrix.tuning.decided] = NOWHERE
+    terms = matrix.csr[heads[heads >= 0]].tocoo()
+    cut, columns, weights = np.flatnonzero(heads >= 0)[terms.row], terms.col, -terms.data
+    leaving = (weights > 0) & (values[columns] > matrix.upper[columns] * allowed[cut].clip(0))
+    kept = leaving | (weights < 0) & (columns != flows[cut])
+    most = np.bincount(cut[leaving], (weights * matrix.upper[columns])[leaving], len(flows))
+    rows = sparse.csr_array((weights[kept], (cut[kept], columns[kept])), binaries.shape) - binaries * most[:, None]
+    return rows.tocsr(), np.where(heads >= 0, base * most - matrix.row_lower[heads], np.inf)
