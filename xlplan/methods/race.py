@@ -43,7 +43,7 @@ class _Formulation(Operator[object]):
         return self._due.is_up() and not self.solver.ended
 
     def step(self, context: Context) -> None:
-        self.solver.run(context.turn, context.clock)
+        self.solver.run(context.turn, context.patience())
 
     def close(self) -> None:
         self.solver.close(self._closing_seconds)

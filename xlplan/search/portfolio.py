@@ -39,6 +39,10 @@ class Context:
     turn: Clock  # it should end when this is up, as soon as that wastes no work
     cores: int = 1  # that it may keep busy
 
+    def patience(self) -> Clock:
+        """So long a call that cannot be paused yet keeps its core. After that it shares one with the next step."""
+        return self.clock.share(1, 2 * self.turn.left)
+
 
 class Operator(Generic[P]):
     """A way to find or improve a solution or a bound. It offers them to the search's incumbent."""

@@ -110,7 +110,5 @@ class _Blocks:
             self.changed[columns] = changed
             if len(columns) == len(self.values) and not len(lp.violated):  # no other block can mend what this leaves
                 lp.relax(self.clock, self.tuning.last_gain)
-        values = lp.values
-        if (units := part.kinds == Kind.UNITS).any():
-            values = lp.solve(self.clock.share(self.tuning.mip_share), self.tuning.block_gap, units)
-        self.values[columns] = values
+        whole = (part.kinds == Kind.UNITS).any()
+        self.values[columns] = lp.in_whole_units(self.clock, self.tuning.block_gap) if whole else lp.values

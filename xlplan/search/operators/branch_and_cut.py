@@ -25,7 +25,7 @@ class BranchAndCut(MatrixOperator):
         return space.stage == Stage.CUT and space.dives > 0 and (suits or needed) and not self._solver.ended
 
     def step(self, context: Context) -> None:
-        self._solver.run(context.turn, context.clock)
+        self._solver.run(context.turn, context.patience())
 
     def close(self) -> None:
         self._solver.close(self.tuning.closing_seconds)

@@ -90,6 +90,32 @@ class RestrictedLp:
                 return math.inf if len(self.violated) else cost
             self._add(wanted)
 
+    def in_whole_units(self, clock: Clock, gap: float) -> Floats:
+        """Flows in a network are whole but for a few that share a limit. So those are just rounded up or down (RENS).
+
+        If that fails, the LP is solved with ever more room left under those limits. The last resort is the whole MIP.
+        """
+        matrix, units, was_feasible = self.matrix, self.matrix.kinds == Kind.UNITS, not len(self.violated)
+        own, lower, upper = np.flatnonzero(units), self.lower[units], self.upper[units]
+        weights = abs(matrix.csc[:, np.flatnonzero((self._columns >= 0) & (matrix.kinds <= Kind.UNITS))]).tocsr()
+        shared = np.flatnonzero((np.diff(weights.indptr) > 1) & np.isinf(matrix.row_lower) & (self.duals < 0))
+        limits = (matrix.row_upper - self._sums)[shared]
+        for room in 0, 1, 3, math.inf:
+            self.limit(own, lower, upper)
+            if 0 < room < math.inf and len(shared):
+                self._lp.set_limits(
+                    self._rows[shared], -math.inf, limits - room * weights[shared].max(axis=1).toarray().ravel()
+                )
+                self._add_slacks(1, shared)
+                self.relax(clock, matrix.tuning.block_gain)
+                self._lp.set_limits(self._rows[shared], -math.inf, limits)
+            if room < math.inf:
+                self.limit(own, np.floor(self.values[own] + 1e-6), np.ceil(self.values[own] - 1e-6))
+            found = self.solve(clock.share(matrix.tuning.mip_share), gap, units)
+            if found is not self._origin and not (was_feasible and len(self.violated)):
+                break
+        return found
+
     def solve(self, clock: Clock, gap: float, integer: Mask, start: Floats | None = None) -> Floats:
         """The best integer solution found among the columns so far; failing that, the values that it began with."""
         present = self._columns >= 0
