@@ -90,8 +90,8 @@ class MatrixTuning(Parameters):
     change_penalty = 5  # times what a flip could save, so that none is made for the saving
     # Neighbourhoods
     first_columns, first_decisions, loose_factor = 500, 30, 3
-    part_seconds, seconds_growth, size_growth = 0.6, 0.5, 1.5
-    part_margins, part_gap, untimed_failures = (0.1, 0.3, 1), 1e-5, 10
+    part_seconds, seconds_growth, size_growth = 0.25, 0.5, 1.5
+    narrow_margin, part_gap, untimed_failures = 0.05, 1e-5, 10
     part_options = dict(
         mip_allow_restart=False,
         mip_detect_symmetry=False,
@@ -99,10 +99,17 @@ class MatrixTuning(Parameters):
         mip_heuristic_run_root_reduced_cost=False,
         mip_pscost_minreliable=2,
         mip_heuristic_run_rens=False,
+        mip_heuristic_run_rins=False,
+        mip_find_analytic_centre=False,
+        mip_allow_cut_separation_at_nodes=False,
+        mip_pool_soft_limit=50,
     )
+    settled_noise = 0.2
+    dive_seconds = 1.5
+    jit = 0.5
     small_window = 1500
     closing_seconds = 0.2
-    weighing_rounds, weighing_step, weighing_share, range_share, least_use = 25, 0.1, 0.6, 0.3, 0.02
+    weighing_rounds, weighing_step, weighing_share, range_share, least_use = 25, 0.07, 0.8, 0.3, 0.02
     # Projection. Its costs are those of moving a value by 1, where that of a flow in use is about 1.
     projection_columns, projection_margin = 5000, 0.05  # the size of a bundle of blocks, and its first columns
     shared_cost, dearest, slack_cost = 0.01, 10, 1e6  # of a total; the most for an unused flow; of breaking a row

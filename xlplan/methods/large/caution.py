@@ -75,12 +75,10 @@ class _UntilPlan(Clock):
 
 def _risky_sites(presolved: Presolved) -> Mask:
     """By site, and last for NOWHERE: it may have to close, or each of its levels has a hard limit on sending."""
-    stated, overflows = presolved.model.levels, "handling" in presolved.model.network.overflow_costs
-    sites, active = stated.level_options.sites, stated.level_options.active
-    roomy = [lv.throughput == np.inf and (overflows or lv.capacities["handling"] == np.inf) for lv in stated.levels]
+    sites, active = presolved.matrix.level_options.sites, presolved.matrix.level_options.active
     risky = np.zeros(presolved.matrix.site_count, dtype=bool)
     risky[sites] = True
-    risky[sites[active & np.array(roomy, dtype=bool)]] = False
+    risky[sites[active & np.isinf(presolved.hard_capacities())]] = False
     risky[sites[~active]] = True
     return risky
 

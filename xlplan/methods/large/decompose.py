@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
+from ...network.model.families.lots import FIRST_ORDER
 from ...network.pricing import Prices
 from ...search import portfolio
 from ...search.clock import Clock
@@ -15,11 +18,30 @@ from ...search.operators.resume import Resume
 from ...search.operators.root import Cuts, Refute, Relax
 from ...search.operators.trees import BranchAndBound
 from ...search.operators.workspace import Workspace
+from ...search.relaxation.pdhg import Pdhg
 from ..task import Task
 from .caution import ObviousPlan
 from .nearness import axes_of
+from .packing import Packing, PackingDive
 from .presolved import Presolved
 from .warm import resumed
+
+
+class NetworkCuts(Cuts):
+    def __init__(self, space: Workspace, presolved: Presolved) -> None:
+        super().__init__(space)
+        self._presolved, self.packing = presolved, Packing(presolved)
+
+    def add_own_cuts(self, pdhg: Pdhg) -> Iterator[None]:
+        if self.packing.is_tight:
+            yield from self.packing.add_cuts(self.space.root, pdhg, self.incumbent.clock)
+
+    def extension(self) -> Matrix | None:
+        """With lots traced through the charges, if there are any and the lots are not too many."""
+        if self.matrix.csc.nnz > self.tuning.large_nonzeros or not len(self.matrix.charges):
+            return None
+        traced = Presolved(self._presolved.model.network, tuning=self.tuning, formulation=FIRST_ORDER).matrix
+        return traced if len(traced.costs) > len(self.matrix.costs) else None
 
 
 def operators(presolved: Presolved, space: Workspace, task: Task) -> list[portfolio.Operator[Matrix]]:
@@ -31,7 +53,8 @@ def operators(presolved: Presolved, space: Workspace, task: Task) -> list[portfo
             Relax(space),
             Refute(space),
             Dives(space, skip_quick=len(known) > 0),
-            Cuts(space, presolved.with_lots),
+            cuts := NetworkCuts(space, presolved),
+            PackingDive(space, cuts.packing),
         ),
         *(ObviousPlan(space, presolved), ChargeDives(space), LevelMoves(space), BranchAndBound(space)),
         Neighbourhoods(space, axes_of(presolved)),

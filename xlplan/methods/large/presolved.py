@@ -13,7 +13,6 @@ from ...data.schema.replenishment import STANDARD
 from ...network.model import Model, read_plan, state_model
 from ...network.model.explosion import gross_demand
 from ...network.model.families.assignments import state_assignments
-from ...network.model.families.lots import FIRST_ORDER
 from ...network.model.records import DIRECT
 from ...network.network import Network
 from ...network.placing import spread_stock
@@ -91,13 +90,21 @@ class Presolved:
         self._expand, self._rows = expand[:, kept], numbering(np.flatnonzero(needed), len(needed))
         self._columns, self.products, self.ends = numbering(kept, count), products[kept], ends[:, kept]
 
-    def with_lots(self) -> Matrix | None:
-        """The matrix with lots traced through its charges, if it has any and they are not too many."""
-        matrix = self.matrix
-        if matrix.csc.nnz > matrix.tuning.large_nonzeros or not len(matrix.charges):
-            return None
-        traced = Presolved(self.model.network, tuning=matrix.tuning, formulation=FIRST_ORDER).matrix
-        return traced if len(traced.costs) > len(matrix.costs) else None
+    def first_loads(self) -> Floats:
+        """By assignment: the standard full pallets that its site must send for it."""
+        model, flows, a = self.model, self.model.flows, self.model.arrays
+        own = np.flatnonzero(np.isin(flows.columns, model.assignments.flows) & ~flows.picked)
+        departures, columns = flows.departures[own], self._columns[model.sources[flows.departures[own]]]
+        there = a.origins[departures] * a.period_count + a.leaves[departures] == self.matrix.sites[columns, 0]
+        pallets = model.demand_lines.usual[flows.lines[own]] * a.size[flows.products[own]] * there / self.unit
+        return np.bincount(columns, pallets, len(self.matrix.costs))[self.matrix.assignments]
+
+    def hard_capacities(self) -> Floats:
+        """By option: the most standard full pallets that it can send."""
+        overflows = "handling" in self.model.network.overflow_costs
+        levels = self.model.levels
+        most = [min(lv.throughput, np.inf if overflows else lv.capacities["handling"]) for lv in levels.levels]
+        return np.asarray(np.array(most, dtype=float)[levels.level_options.choices >= 0] / self.unit)
 
     def workspace(self, task: Task, clock: Clock, tell: Tell) -> Workspace:
         tell(self.matrix.tuning.told())

@@ -17,7 +17,7 @@ NOTHING = 5e-7  # pallets
 def charged(matrix: Matrix, values: Floats) -> Floats:
     """These exact flows, with just the charges and segments that they call for."""
     values, charges, segments = values.copy(), matrix.of_kind(Kind.CHARGE), matrix.segments
-    values[charges] = np.ceil(_needed(matrix, values) - NOTHING / matrix.sizes[charges]).clip(0)
+    values[charges] = np.ceil(_needed(matrix, values, charges) - NOTHING / matrix.sizes[charges]).clip(0)
     values[segments.choices] = ranges_due(matrix, values, NOTHING)
     values[segments.loads] = _loads(matrix, values) * values[segments.choices]
     return values
@@ -44,7 +44,7 @@ def range_bounds(matrix: Matrix, lower: Floats, upper: Floats) -> None:
 def scale_slopes(pdhg: Pdhg, noise: float) -> None:
     """Set each load's slope to its true cost per pallet, so that small loads grow dear and merge into large ones."""
     matrix, costs, segments = pdhg.matrix, pdhg.costs, pdhg.matrix.segments
-    charges, needed = matrix.of_kind(Kind.CHARGE), _needed(matrix, pdhg.values)
+    needed = _needed(matrix, pdhg.values, charges := matrix.of_kind(Kind.CHARGE))
     used = needed * matrix.sizes[charges] > noise
     # A truck that is nearly full at its present slope should not look twice as dear for a pallet more.
     rates = matrix.costs[charges[used]] * np.maximum(
@@ -92,12 +92,22 @@ def settle(pdhg: Pdhg, columns: Indexes, rounds: int, clock: Clock, usage: Float
             paid = columns[unclear[np.argsort(-fractions[unclear])[: -(-len(unclear) // left)]]]
             for column in paid.tolist():  # of a departure's ranges, only one
                 pdhg.lower[column] += not pdhg.lower[np.setdiff1d(clique(matrix, column), column)].any()
-        pdhg.advance(1, clock)
-    pdhg.costs[columns] = matrix.costs[columns]
+        pdhg.advance(tuning.short_run if len(counted) else 1, clock)
+    pdhg.advance(tuning.short_run, clock)
     pdhg.lower[columns] = np.maximum(pdhg.lower, np.floor(pdhg.values + tuning.least_use))[columns]
 
 
-def surcharge_unused(pdhg: Pdhg, noise: float, among: Indexes) -> None:
+def fix_by_use(pdhg: Pdhg, binaries: Indexes) -> None:
+    """At 1 where a flow needs them, and else at 0."""
+    matrix, noise = pdhg.matrix, pdhg.tuning.settled_noise
+    due = np.zeros(len(pdhg.values))
+    due[binaries] = _needed(matrix, pdhg.values, binaries) * matrix.sizes[binaries] > noise
+    due[matrix.segments.choices] = ranges_due(matrix, pdhg.values, noise)
+    pdhg.fix(binaries, due[binaries])
+    range_bounds(matrix, pdhg.lower, pdhg.upper)
+
+
+def surcharge_unused(pdhg: Pdhg, noise: float) -> None:
     """Surcharge whatever has no load yet, since its first pallet would bring on a whole charge."""
     matrix, costs, segments = pdhg.matrix, pdhg.costs, pdhg.matrix.segments
     paid = np.bincount(segments.departures, matrix.costs[segments.choices])[segments.departures] > 0
@@ -105,13 +115,12 @@ def surcharge_unused(pdhg: Pdhg, noise: float, among: Indexes) -> None:
         pdhg.tuning.unused_surcharge * matrix.typical_cost
     )
     charges = matrix.of_kind(Kind.CHARGE)
-    idle = np.intersect1d(charges[_needed(matrix, pdhg.values) * matrix.sizes[charges] <= noise], among)
+    idle = charges[_needed(matrix, pdhg.values, charges) * matrix.sizes[charges] <= noise]
     costs[idle] += pdhg.tuning.unused_surcharge * matrix.typical_cost * matrix.sizes[idle]
 
 
-def _needed(matrix: Matrix, values: Floats) -> Floats:
+def _needed(matrix: Matrix, values: Floats, charges: Indexes) -> Floats:
     """By charge: the least that its rows allow."""
-    charges = matrix.of_kind(Kind.CHARGE)
     entries, needed = matrix.csc[:, charges].tocoo(), np.zeros(len(charges))
     spare = matrix.row_upper[entries.row] - matrix.csr[entries.row] @ values
     allowed = values[charges[entries.col]] + spare / entries.data

@@ -88,7 +88,7 @@ def fix_the_rest(pdhg: Pdhg, clock: Clock) -> None:
     bound = least_loads[segments.departures] > 0
     pdhg.fix(segments.choices[bound], ranges_due(matrix, pdhg.values, pdhg.tuning.flow_noise)[bound])
     range_bounds(matrix, pdhg.lower, pdhg.upper)
-    surcharge_unused(pdhg, pdhg.tuning.flow_noise, matrix.decisions)
+    surcharge_unused(pdhg, pdhg.tuning.flow_noise)
     pdhg.advance(pdhg.tuning.settling_phases if matrix.has_charges else pdhg.tuning.short_run, clock)
 
 

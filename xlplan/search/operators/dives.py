@@ -9,7 +9,7 @@ import numpy as np
 
 from ...solver import Indexes
 from ..clock import Clock
-from ..diving.charges import settle, surcharge_unused
+from ..diving.charges import fix_by_use, settle
 from ..diving.dive import fix_levels
 from ..diving.level_search import LevelSearch
 from ..diving.levels import chosen_levels, set_levels
@@ -108,7 +108,7 @@ class ChargeDives(MatrixOperator):
 
     def __init__(self, space: Workspace) -> None:
         super().__init__(space)
-        self._done, self._rng = 0, np.random.default_rng(0)
+        self._done, self._rounds, self._rng = 0, self.tuning.weighing_rounds, np.random.default_rng(0)
 
     def applies(self, matrix: Matrix) -> bool:
         return len(self.matrix.charges) > 0
@@ -122,23 +122,26 @@ class ChargeDives(MatrixOperator):
         )
 
     def step(self, context: Context) -> None:
-        space, tuning, clock, self._done = self.space, self.tuning, context.clock, self._done + 1
-        pdhg, rounds = (space.extended or space.tightest).copy(), tuning.weighing_rounds * min(self._done, 4)
+        space, tuning, clock, self._done = self.space, self.tuning, context.clock.share(), self._done + 1
+        pdhg, rounds = (space.extended or space.tightest).copy(), self._rounds
         if len(self.matrix.level_options.choices) and space.levels.best:
             set_levels(pdhg, chosen_levels(space.levels.best))
             pdhg.advance(tuning.level_phases, clock)
         several = self.matrix.upper[self.matrix.charges] > 1
         binaries, usage = self.matrix.charges[~several], None
-        if self._done > 3 and (best := self.incumbent.best) is not None:  # near the best plan, by chance
-            usage = np.where(best[binaries] > 0, 1, self._rng.uniform(0.2, 1, len(binaries)))
+        if (
+            self._done > 1 and (best := self.incumbent.best) is not None
+        ):  # by chance, and every other near the best plan
+            usage = np.maximum(best[binaries] * (self._done % 2), self._rng.uniform(tuning.jit, 1, len(binaries)))
         settle(pdhg, binaries, rounds, clock, usage)
         pdhg = pdhg.on(space.tightest.matrix, len(self.matrix.row_lower)) if space.extended else pdhg
+        fix_by_use(pdhg, binaries)
         for left in range(tuning.quick_rounds if len(self.matrix.of_kind(Kind.CHOICE)) else 1, 0, -1):
             fix_some_choices(pdhg, left, tuning.bias)
             pdhg.advance(tuning.short_run, clock)
-        surcharge_unused(pdhg, tuning.flow_noise, binaries)
         settle(pdhg, self.matrix.charges[several], 2 * rounds, clock)
         space.finish(pdhg)
+        self._rounds *= 1 + (clock.elapsed < tuning.dive_seconds)
 
 
 class LevelMoves(MatrixOperator):

@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,13 +17,20 @@ from ..relaxation.mip import solve_part
 from ..tags import Kind
 from .workspace import MatrixOperator, Stage, Workspace
 
-# From the columns that are worth using: each column's distance from a random start, from 0 to 1.
-Axis = Callable[[np.random.Generator, Mask], Floats]
+
+class Start(NamedTuple):
+    values: Floats  # the best plan's
+    relaxed: Floats
+    wanted: Mask  # the columns that are worth using
+
+
+Axis = Callable[[np.random.Generator, Start], Floats]  # each column's distance from a random centre, from 0 to 1
 
 
 @dataclass
 class _Shape:
     axes: tuple[Axis, ...]  # with none, every flow is free, and the decisions that the relaxation doubts
+    margin: float  # of the flows' reduced costs
     size: float  # columns; it follows what the solver can finish
     saved: float = 0.0  # lately, as is the next
     seconds: float = 0.0
@@ -35,9 +43,16 @@ class Neighbourhoods(MatrixOperator):
 
     def __init__(self, space: Workspace, axes: Sequence[Axis]) -> None:
         super().__init__(space)
-        shapes = [own for count in (1, 2) for own in itertools.combinations(axes, count)]
-        self._shapes = [_Shape(own, self.tuning.first_columns) for own in shapes] + [
-            _Shape((), self.tuning.first_decisions)
+        self._shapes = [
+            _Shape(own, margin, self.tuning.first_columns if own else self.tuning.first_decisions)
+            for count in range(3)
+            for own in itertools.combinations(axes, count)
+            # Beside charges, reduced costs tell little.
+            for margin in (
+                self.tuning.narrow_margin,
+                math.inf if len(self.matrix.charges) else self.tuning.kernel_margin,
+            )
+            if own or self.matrix.csc.nnz <= self.tuning.mip_nonzeros
         ]
         self._seeds, self._failures = itertools.count(), 0
 
@@ -50,28 +65,36 @@ class Neighbourhoods(MatrixOperator):
     def step(self, context: Context) -> None:
         tuning, shapes = self.tuning, self._shapes
         while self.ready() and not context.turn.is_up():
-            rng, cost = np.random.default_rng(next(self._seeds)), self.incumbent.cost
+            rng, values, whole = np.random.default_rng(next(self._seeds)), self.incumbent.best, Clock()
+            assert values is not None
             rates = np.array([each.saved / each.seconds if each.seconds else math.inf for each in shapes])
             odds = np.isinf(rates) if np.isinf(rates).any() else rates + (rates.mean() or 1) / 2
-            shape, clock = shapes[rng.choice(len(shapes), p=odds / odds.sum())], Clock()
+            shape, matrix = shapes[rng.choice(len(shapes), p=odds / odds.sum())], self.space.tightest.matrix
+            free, found = self._free(shape, values, rng), [values]
             # Once small neighbourhoods fail, larger ones get more time.
-            seconds = tuning.part_seconds * (1 + self._failures / len(shapes) * tuning.seconds_growth)
-            saved = self._improve(shape, rng, context.clock.share(1, seconds))
-            shape.size *= np.clip(math.sqrt(seconds / 2 / clock.elapsed), 1 / tuning.size_growth, tuning.size_growth)
-            shape.size = min(shape.size, len(self.matrix.costs))
-            shape.saved, shape.seconds = 0.8 * shape.saved + saved, 0.8 * shape.seconds + clock.elapsed
-            self._failures = self._failures // 2 if saved > tuning.part_gap * abs(cost) else self._failures + 1
+            seconds = max(tuning.part_seconds, 4 * whole.elapsed) * (
+                1 + self._failures / len(shapes) * tuning.seconds_growth
+            )
+            solve_part(matrix, free, values, tuning.part_gap, clock := context.clock.share(1, seconds), found.append)
+            if saved := max(0, matrix.cost(values) - matrix.cost(found[-1])):
+                self.space.amend(values, found[-1])
+            growth = np.clip(math.sqrt(seconds / 2 / (clock.elapsed or 1)), 1 / tuning.size_growth, tuning.size_growth)
+            shape.size = min(max(shape.size * growth, 2), len(values))
+            shape.saved, shape.seconds = 0.8 * shape.saved + saved, 0.8 * shape.seconds + whole.elapsed
+            self._failures = (
+                self._failures // 2 if saved > tuning.part_gap * abs(matrix.cost(values)) else self._failures + 1
+            )
 
-    def _improve(self, shape: _Shape, rng: np.random.Generator, clock: Clock) -> float:
-        """Returns the saving."""
-        space, values, guide = self.space, self.incumbent.best, self.space.tightest.copy()
-        assert values is not None
-        matrix, margin = guide.matrix, rng.choice(self.tuning.part_margins)
-        wanted = guide.candidates(margin) | (values > matrix.lower)
+    def _free(self, shape: _Shape, values: Floats, rng: np.random.Generator) -> Mask:
+        space, guide = self.space, self.space.tightest.copy()
+        matrix, relaxed = guide.matrix, (space.extended or guide).values[: len(values)]
+        wanted = guide.candidates(shape.margin) | (np.maximum(values, relaxed) > matrix.lower)
         if space.guide:
-            wanted |= space.guide.copy().candidates(margin)
+            wanted |= space.guide.copy().candidates(shape.margin)
         if shape.axes:
-            distances = np.max([axis(rng, wanted) for axis in shape.axes], axis=0) + 1e-6 * rng.random(len(values))
+            distances = np.max(
+                [axis(rng, Start(values, relaxed, wanted)) for axis in shape.axes], axis=0
+            ) + 1e-6 * rng.random(len(values))
             own = np.flatnonzero(wanted & ~matrix.structural)
             nearest, size = own[np.argsort(distances[own])], int(shape.size)
             # A little further out, goods may still move, within the decisions that stand.
@@ -79,14 +102,10 @@ class Neighbourhoods(MatrixOperator):
             free |= self._with_totals(nearest[:size])
         else:
             decisions = matrix.decisions[wanted[matrix.decisions]]
-            doubts = np.abs(values - guide.values)[decisions] + 0.05 * (values[decisions] > 0) + 0.01
+            doubts = np.abs(values - relaxed)[decisions] + 0.05 * (values[decisions] > 0) + 0.01
             free = wanted & (matrix.kinds < Kind.DIRECT)
             free[decisions[np.argsort(rng.exponential(1 / doubts))[: int(shape.size)]]] = True
-        found = [values]
-        solve_part(matrix, free, values, self.tuning.part_gap, clock, found.append)
-        if (saved := matrix.cost(values) - matrix.cost(found[-1])) > 0:
-            space.amend(values, found[-1])
-        return max(saved, 0)
+        return free
 
     def _with_totals(self, columns: Floats) -> Mask:
         """These, and the totals and decisions that hang on them: a total, its level, that level's rivals, their totals."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from ..matrix import Matrix
 from ..portfolio import Context, Stepwise
@@ -38,13 +38,15 @@ class Relax(MatrixOperator):
 
 
 class Cuts(Stepwise, MatrixOperator):
-    """It also tries an extended formulation, which has the matrix's columns and rows first."""
+    """A subclass may know further cuts, and an extended formulation, which has the matrix's columns and rows first."""
 
     name, weight = "cuts", 4
 
-    def __init__(self, space: Workspace, extension: Callable[[], Matrix | None] = lambda: None) -> None:
-        super().__init__(space)
-        self._extension = extension
+    def add_own_cuts(self, pdhg: Pdhg) -> Iterator[None]:
+        return iter(())
+
+    def extension(self) -> Matrix | None:
+        return None
 
     def ready(self) -> bool:
         return self.space.stage >= Stage.SETTLED and not self.ended
@@ -52,10 +54,11 @@ class Cuts(Stepwise, MatrixOperator):
     def work(self) -> Iterator[None]:
         space, clock, tuning = self.space, self.incumbent.clock, self.tuning
         space.levels.guide = pdhg = space.root.copy()
+        yield from self.add_own_cuts(pdhg)
         yield from cutting(pdhg, clock)
         yield from map(self.incumbent.prove, converging(pdhg, clock, tuning.rough))
         space.tightest = pdhg
-        if matrix := self._extension():
+        if matrix := self.extension():
             (wider := Pdhg(matrix)).advance(tuning.root_phases, clock)
             yield from cutting(wider, clock)
             if wider.estimate() > pdhg.estimate() + tuning.rough[0] * abs(pdhg.estimate()):
