@@ -22,6 +22,9 @@ from xlplan.methods.choice import PlanTask
 from xlplan.methods.verdict import judge
 from xlplan.network.diagnosis import Diagnosis
 from xlplan.search.attempt import Attempt
+from xlplan.search.clock import Clock
+from xlplan.search.diving.dive import solve_root
+from xlplan.search.relaxation.bound import converging, cutting
 from xlplan.starters import catalogue
 
 ROOT = Path(__file__).parents[1]
@@ -164,3 +167,10 @@ def write_csvs(folder, book, encoding="utf-8", separator=",", decimal="."):
             text = [[f"{c:.12g}".replace(".", decimal) if isinstance(c, float) else c for c in row] for row in rows]
             csv.writer(file, delimiter=separator).writerows(text)
     return folder
+
+
+def bound_with_cuts(matrix):
+    """The first-order bound once the cuts are in, in the matrix's money."""
+    pdhg, clock = solve_root(matrix, Clock()), Clock()
+    cutting(pdhg, clock)
+    return max(converging(pdhg, clock, (3e-4, 40)))

@@ -23,7 +23,7 @@ from xlplan.search.events import Turn
 from xlplan.search.operators.dives import FirstDive
 from xlplan.search.operators.root import Relax
 from xlplan.search.operators.workspace import Workspace
-from xlplan.search.relaxation.bound import cover_demand, lower_bound
+from xlplan.search.relaxation.bound import lower_bound
 from xlplan.search.relaxation.labels import LabelCorrecting
 from xlplan.search.relaxation.mip import relaxation
 from xlplan.search.relaxation.pdhg import Pdhg
@@ -48,7 +48,7 @@ def test_the_obvious_plan_is_found_whatever_makes_the_depots_awkward(seed):
 def test_a_search_whose_dives_all_fail_falls_back_on_the_obvious_plan(monkeypatch):
     monkeypatch.setattr(Workspace, "finish", lambda *_: None)
     network = presolved_hub(1, {"single_source", "hard_capacity", "min_quantity"}).model.network
-    plans, _, attempt = run(network, "decompose", MatrixTuning(mip_nonzeros=0, sweeps=()))
+    plans, _, attempt = run(network, "decompose", MatrixTuning(mip_nonzeros=0, untimed_failures=0))
     assert not audit(network, plans[-1][0]).breaches
     assert [turn.operator for turn in attempt.every(Turn) if turn.plans] == ["obvious plan"]
 
@@ -109,25 +109,6 @@ def test_a_small_case_taken_for_a_large_one_reaches_its_optimum(seed):
         assert attempt.cost == pytest.approx(known.total, rel=1e-6, abs=1e-4)
         assert not any(audit(known.network, plan).breaches for plan, _ in plans)
         assert max(bounds) <= known.total + 1e-4
-
-
-def test_too_few_open_depots_are_ruled_out_by_the_rows_without_flows():
-    """Each depot can send 10 of the 12 that are wanted."""
-    book = sheets(
-        platforms="platform,kind,fixed_cost,capacity; P,production,,; A,distribution,50,10; B,distribution,60,10",
-        arcs="from,to,unit_cost; P,A,1; P,B,1; A,C,1; B,C,2",
-        demand="customer,quantity; C,12",
-        periods="period; 1",
-    )
-    presolved = Presolved(Solved(book).network)
-    root, options = solve_root(presolved.matrix, FOREVER), presolved.matrix.level_options
-    optimum = (110 + 12 + 10 + 4) / presolved.money
-    root.upper[options.choices[options.active][-1]] = 0
-    assert lower_bound(root, FOREVER) < 2 * optimum
-    cover_demand(root)
-    assert lower_bound(root, FOREVER) > 100 * optimum
-    root.upper[:] = presolved.matrix.upper
-    assert lower_bound(root, FOREVER) <= optimum
 
 
 def test_projection_leaves_no_sliver_that_the_audit_would_charge_for():

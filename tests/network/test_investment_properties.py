@@ -12,7 +12,7 @@ from tests.network.test_frozen import replanned, until
 from tests.network.test_properties import check_against
 from tests.random_cases import as_sheets
 from tests.replenishment.cases import planned
-from tests.support import Solved, draws
+from tests.support import Solved, bound_with_cuts, draws
 from xlplan.methods.large.presolved import Presolved
 from xlplan.network.audit import audit
 from xlplan.network.model import read_plan, state_model
@@ -20,9 +20,6 @@ from xlplan.network.plan import Plan
 from xlplan.network.state import State
 from xlplan.network.window import Window
 from xlplan.scenarios.task import Completion
-from xlplan.search.clock import Clock
-from xlplan.search.diving.dive import solve_root
-from xlplan.search.relaxation.bound import cutting
 
 SEEDS = range(int(os.environ.get("XLPLAN_SEEDS", draws(45))))
 
@@ -47,10 +44,10 @@ def test_cost_agrees_checks_raise_no_false_alarm_and_advice_works(seed):
 
 @pytest.mark.parametrize("seed", SEEDS[::3])
 def test_no_bound_passes_the_optimum(seed):
-    (exact, noise), clock = solved(investment_case(seed)), Clock()
+    exact, noise = solved(investment_case(seed))
     assert (exact.attempt.cost, exact.attempt.bound) == pytest.approx((exact.total, exact.total), abs=20 * noise)
     presolved = Presolved(exact.network)
-    assert max(cutting(solve_root(presolved.matrix, clock), clock)) * presolved.money <= exact.total + noise
+    assert bound_with_cuts(presolved.matrix) * presolved.money <= exact.total + noise
     assert planned(exact.network, "decompose").total == pytest.approx(exact.total, abs=noise)
     assert planned(exact.network, "construct").total >= exact.total - noise
 

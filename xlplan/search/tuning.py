@@ -41,7 +41,7 @@ class MatrixTuning(Parameters):
     label_passes = 60  # each follows goods one step further
     rough, close = (1.5e-3, 12), (3e-4, 160)  # the relative duality gap to reach, and the most phases
     cover_factor = 5
-    cut_rounds, cut_violation = 12, 0.02  # a cut must be violated by this share of its flow
+    cut_violation = 0.02  # a cut must be violated by this share of its flow
     # Dives
     hasty_rounds, quick_rounds, full_rounds, window_rounds = 2, 5, 8, 4  # of fixing; the last is for `construct`
     extra_rounds, backtracks = 5, 3  # for the periods that backtracked; tries in one round

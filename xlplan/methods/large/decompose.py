@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import numpy as np
 
 from ...network.model.families.lots import FIRST_ORDER
 from ...network.pricing import Prices
+from ...network.steadiness import decisions_of
 from ...search import portfolio
 from ...search.clock import Clock
 from ...search.diving.dive import fixed_duals
@@ -19,6 +20,7 @@ from ...search.operators.root import Cuts, Refute, Relax
 from ...search.operators.trees import BranchAndBound
 from ...search.operators.workspace import Workspace
 from ...search.relaxation.pdhg import Pdhg
+from ...solver import Floats
 from ..task import Task
 from .caution import ObviousPlan
 from .nearness import axes_of
@@ -32,9 +34,9 @@ class NetworkCuts(Cuts):
         super().__init__(space)
         self._presolved, self.packing = presolved, Packing(presolved)
 
-    def add_own_cuts(self, pdhg: Pdhg) -> Iterator[None]:
+    def add_own_cuts(self, pdhg: Pdhg) -> None:
         if self.packing.is_tight:
-            yield from self.packing.add_cuts(self.space.root, pdhg, self.incumbent.clock)
+            self.packing.add_cuts(self.space.root, pdhg, self.incumbent.clock)
 
     def extension(self) -> Matrix | None:
         """With lots traced through the charges, if there are any and the lots are not too many."""
@@ -44,19 +46,26 @@ class NetworkCuts(Cuts):
         return traced if len(traced.costs) > len(self.matrix.costs) else None
 
 
+def _new_lanes(presolved: Presolved) -> Floats:
+    """By column: its pallets that come from an origin which did not serve their destination in the last plan."""
+    network, flows = presolved.model.network, presolved.model.flows
+    lanes = (
+        [each for own in decisions_of(network, network.last).sources.values() for each in own] if network.last else []
+    )
+    return presolved.costs_of(np.bincount(flows.columns, np.isin(flows.departures, lanes))) / presolved.unit
+
+
 def operators(presolved: Presolved, space: Workspace, task: Task) -> list[portfolio.Operator[Matrix]]:
     known = presolved.options_named(task.levels)
-    first = Resume(space, resumed(presolved, task.root), known) if task.root else FirstDive(space, known)
+    first = (
+        Resume(space, resumed(presolved, task.root), known)
+        if task.root
+        else FirstDive(space, known, _new_lanes(presolved))
+    )
+    cuts, dives = NetworkCuts(space, presolved), Dives(space, skip_quick=len(known) > 0)
     return [
-        *(
-            first,
-            Relax(space),
-            Refute(space),
-            Dives(space, skip_quick=len(known) > 0),
-            cuts := NetworkCuts(space, presolved),
-            PackingDive(space, cuts.packing),
-        ),
-        *(ObviousPlan(space, presolved), ChargeDives(space), LevelMoves(space), BranchAndBound(space)),
+        *(first, Relax(space), Refute(space), cuts, PackingDive(space, cuts.packing), ChargeDives(space), dives),
+        *(ObviousPlan(space, presolved), LevelMoves(space), BranchAndBound(space)),
         Neighbourhoods(space, axes_of(presolved)),
     ]
 

@@ -56,12 +56,12 @@ class Packing:
         limits = self.capacities[self.capacities > 0]
         return bool(len(limits) and len(self.loads) and np.median(limits) <= _MOST_CUSTOMERS * self.loads.mean())
 
-    def add_cuts(self, root: Pdhg, pdhg: Pdhg, clock: Clock) -> Iterator[None]:
+    def add_cuts(self, root: Pdhg, pdhg: Pdhg, clock: Clock) -> None:
         """To `pdhg`. The prices start from the duals of `root`, which has no cuts."""
         matrix, options, sites = self.matrix, self.matrix.level_options, self.sites
         self._start_from(root)
         for _ in self._ascend(_STEPS, np.ones(len(self.rows), dtype=bool), clock):
-            yield
+            pass
         gains = (self.prices[self.customers] - self.costs).clip(0) * (self.capacities > 0)[sites]
         profits = self.knapsacks.best(gains, own := np.flatnonzero(gains))[0]
         # Each cut is stated in shares of its depot's capacity, like the rows beside it.

@@ -29,7 +29,7 @@ from ...search.relaxation.infeasibility import refutes
 from ...search.relaxation.mip import solve_mip
 from ...search.relaxation.pdhg import Pdhg
 from ...search.tags import Kind
-from ...solver import HIGHS, Floats, Indexes, Mask
+from ...solver import HIGHS, Floats, Indexes, Mask, Watch
 from ..task import Task
 from .presolved import Presolved
 
@@ -174,7 +174,7 @@ class _Elastic:
         self._clock.check()
         kinds, found = self._matrix.kinds.copy(), list[Floats]()
         kinds[self._cells[self._switches]] = Kind.CHOICE
-        status = solve_mip(replace(self._matrix, kinds=kinds), self._tuning.gap, self._clock, None, found.append)
+        status = solve_mip(replace(self._matrix, kinds=kinds), self._tuning.gap, self._clock, Watch(found.append))
         if not found and status != "infeasible":
             raise TimeUp
         return self._changes(found[-1]) if found else None

@@ -9,7 +9,6 @@ from __future__ import annotations
 import contextlib
 import zlib
 from collections.abc import Sequence
-from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,10 +33,9 @@ def tell_root(task: Task, tell: Tell) -> None:
     pdhg, clock, tuning = Pdhg(presolved.matrix, task.cores), Clock(task.deadline), presolved.matrix.tuning
     with contextlib.suppress(TimeUp):
         pdhg.advance(tuning.root_phases, clock)
-        for _ in chain(
-            converging(pdhg, clock, tuning.rough), cutting(pdhg, clock), converging(pdhg, clock, tuning.close)
-        ):
-            pass
+        max(converging(pdhg, clock, tuning.rough))
+        cutting(pdhg, clock)
+        max(converging(pdhg, clock, tuning.close))
     if pdhg.phases >= tuning.root_phases:
         tell(root_of(presolved, pdhg))
 

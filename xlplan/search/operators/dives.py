@@ -7,7 +7,7 @@ import threading
 
 import numpy as np
 
-from ...solver import Indexes
+from ...solver import Floats, Indexes
 from ..clock import Clock
 from ..diving.charges import fix_by_use, settle
 from ..diving.dive import fix_levels
@@ -35,9 +35,10 @@ class FirstDive(MatrixOperator):
 
     name = "first dive"
 
-    def __init__(self, space: Workspace, known: Indexes) -> None:
+    def __init__(self, space: Workspace, known: Indexes, avoided: Floats | float = 0) -> None:
+        """Each column is `avoided` by so many pallets, so that a plan at the known levels also keeps its sources."""
         super().__init__(space)
-        self._known, self._begun, self.wide = known, False, not len(known)
+        self._known, self._avoided, self._begun, self.wide = known, avoided, False, not len(known)
 
     def applies(self, matrix: Matrix) -> bool:
         return bool(len(self._known)) or self.space.hurries
@@ -48,13 +49,17 @@ class FirstDive(MatrixOperator):
     def step(self, context: Context) -> None:
         space, tuning, self._begun = self.space, self.tuning, True
         pdhg = space.root.copy(hasty=self.wide)
+        pdhg.threads = space.cores
         if len(self._known):
             set_levels(pdhg, self._known)
+            pdhg.costs += self._avoided * tuning.unused_surcharge * self.matrix.typical_cost
             pdhg.advance(tuning.again_phases, context.clock)
-            dive(space, pdhg, 1, tuning.bias)
+            fix_levels(pdhg, 1, tuning.bias, context.clock)
+            space.finish(pdhg, space.cores)
+            pdhg.costs -= self._avoided * tuning.unused_surcharge * self.matrix.typical_cost
+            space.levels.offer(pdhg)
             space.dives += 1
         elif not diverges(pdhg):
-            pdhg.threads = context.cores
             dive(space, pdhg, tuning.hasty_rounds, tuning.bias, rough=True)
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...solver import Floats, Mask
+from ...solver import Floats, Indexes, Mask
 from ..clock import Clock
 from ..portfolio import Context
 from ..relaxation.mip import solve_part
@@ -39,7 +39,7 @@ class _Shape:
 class Neighbourhoods(MatrixOperator):
     """A neighbourhood is near a start on one or two axes. Shapes are drawn by what they have saved for their time."""
 
-    name, weight, shared = "neighbourhoods", 2, True
+    name, shared = "neighbourhoods", True
 
     def __init__(self, space: Workspace, axes: Sequence[Axis]) -> None:
         super().__init__(space)
@@ -54,6 +54,7 @@ class Neighbourhoods(MatrixOperator):
             )
             if own or self.matrix.csc.nnz <= self.tuning.mip_nonzeros
         ]
+        self.weight = 0.5 if space.hurries else 2  # on a large model, level moves gain more
         self._seeds, self._failures = itertools.count(), 0
 
     def ready(self) -> bool:
@@ -107,7 +108,7 @@ class Neighbourhoods(MatrixOperator):
             free[decisions[np.argsort(rng.exponential(1 / doubts))[: int(shape.size)]]] = True
         return free
 
-    def _with_totals(self, columns: Floats) -> Mask:
+    def _with_totals(self, columns: Indexes) -> Mask:
         """These, and the totals and decisions that hang on them: a total, its level, that level's rivals, their totals."""
         matrix, free = self.matrix, np.zeros(len(self.matrix.costs), dtype=bool)
         free[columns], structure = True, np.flatnonzero(matrix.structural)

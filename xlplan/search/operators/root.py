@@ -42,8 +42,8 @@ class Cuts(Stepwise, MatrixOperator):
 
     name, weight = "cuts", 4
 
-    def add_own_cuts(self, pdhg: Pdhg) -> Iterator[None]:
-        return iter(())
+    def add_own_cuts(self, pdhg: Pdhg) -> None:
+        pass
 
     def extension(self) -> Matrix | None:
         return None
@@ -52,15 +52,16 @@ class Cuts(Stepwise, MatrixOperator):
         return self.space.stage >= Stage.SETTLED and not self.ended
 
     def work(self) -> Iterator[None]:
+        """Much waits for the cuts, so it gives up its core only once they are in."""
         space, clock, tuning = self.space, self.incumbent.clock, self.tuning
         space.levels.guide = pdhg = space.root.copy()
-        yield from self.add_own_cuts(pdhg)
-        yield from cutting(pdhg, clock)
-        yield from map(self.incumbent.prove, converging(pdhg, clock, tuning.rough))
+        self.add_own_cuts(pdhg)
+        cutting(pdhg, clock)
+        self.incumbent.prove(max(converging(pdhg, clock, tuning.rough)))
         space.tightest = pdhg
         if matrix := self.extension():
             (wider := Pdhg(matrix)).advance(tuning.root_phases, clock)
-            yield from cutting(wider, clock)
+            cutting(wider, clock)
             if wider.estimate() > pdhg.estimate() + tuning.rough[0] * abs(pdhg.estimate()):
                 space.extended = pdhg = wider
         space.stage = Stage.CUT

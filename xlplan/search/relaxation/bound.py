@@ -62,13 +62,9 @@ def converging(pdhg: Pdhg, clock: Clock, effort: tuple[float, int], corrects: bo
             pdhg.advance(tuning.phases_per_bound, clock)
 
 
-def cutting(pdhg: Pdhg, clock: Clock) -> Iterator[None]:
+def cutting(pdhg: Pdhg, clock: Clock) -> None:
     """Add rounds of cuts, for as long as they pay."""
-    for _ in range(pdhg.tuning.cut_rounds):
-        before = pdhg.estimate()
-        if not add_cuts(pdhg):
-            return
-        pdhg.advance(pdhg.tuning.phases_per_bound, clock)
-        if pdhg.estimate() < before + pdhg.tuning.close[0] * abs(before):
-            return
-        yield
+    before, tuning = -math.inf, pdhg.tuning
+    while (cost := pdhg.estimate()) > before + tuning.close[0] * abs(cost) and add_cuts(pdhg):
+        pdhg.advance(tuning.phases_per_bound, clock)
+        before = cost
