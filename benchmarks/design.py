@@ -1,8 +1,9 @@
-"""Network design: `auto` beside a plain model in HiGHS, and in SCIP if pyscipopt is installed.
+"""Network design: `auto` beside a plain model in HiGHS or SCIP, and beside xlplan's named methods.
 
-python benchmarks/design.py FOLDER... [--rows NAME...] [--beside HiGHS SCIP] [--seed N] [--chart gaps.xlsx]
+python benchmarks/design.py FOLDER... [--rows NAME...] [--beside RIVAL...] [--seed N] [--chart gaps.xlsx]
 
-The folders hold the named cases; one that is not found is left out. xlplan's time is its whole process with reports.
+The folders hold the named cases; one that is not found is left out. The kinds of `kinds.py` are generated.
+xlplan's time is its whole process with reports.
 The plain model has one big-M for each load, taken from the data, and each delivery tied to its platform being open.
 It is read from an MPS file and solved with the solver's defaults; writing that file is not timed.
 """
@@ -18,15 +19,18 @@ import json
 import math
 import random
 import shutil
+import subprocess
 import sys
 import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import psutil
+from kinds import HELD_OUT, TUNED, generated
 
 from xlplan.search.events import unheard
 
@@ -39,22 +43,32 @@ ROWS = {  # the time limit, and the gap to prove
     "3lspd-N50T15-capacitated": (60, 0.0),
     "fctp-15x15": (60, 0.0),
     "factory-large": (120, 0.02),
+    "weekly-lines": (60, 0.005),
+    "inbound-discounts": (60, 0.005),
+    "three-tiers": (60, 0.005),
+    "canad-37": (60, 0.005),
+    "i300-1": (60, 0.005),
+    "two-stage-4": (60, 0.001),
+    "mlclsp-c": (120, 0.005),
+    **dict.fromkeys(TUNED | HELD_OUT, (30, 0.005)),
 }
 SMALL, SEEDS, GRACE = "small", 20, 15
+REPLAN, ORDERS = "replan", "orders"  # these print tables of their own
+MOMENTS = 10, 20, 40  # seconds at which the gap is shown
 STARTED = time.time()
 Trace = list[tuple[float, float | None, float | None]]  # seconds, cost and bound
 Change = Callable[[list[dict[str, Any]]], list[dict[str, Any]]]
 Note = Callable[[Any, Any], None]
 
 
-def by_xlplan(case: Path, limit: float, gap: float, note: Note) -> None:
+def by_xlplan(method: str, case: Path, limit: float, gap: float, note: Note) -> None:
     from xlplan.bulk import in_bulk
     from xlplan.files.file_book import FileBook
     from xlplan.jobs import Request
     from xlplan.jobs.actions import ACTIONS
     from xlplan.progress import Monitor
 
-    request = Request(None, limit, gap, monitor=Monitor(lambda progress: note(progress.best_cost, progress.bound)))
+    request = Request(method, limit, gap, monitor=Monitor(lambda progress: note(progress.best_cost, progress.bound)))
     request.started = STARTED
     with tempfile.TemporaryDirectory() as folder, in_bulk():  # as the command does
         result = FileBook(case).run(ACTIONS["plan"], request, Path(folder, "plan.xlsx"))
@@ -91,7 +105,8 @@ def by_scip(model: Path, limit: float, gap: float, note: Note) -> None:
     heard()
 
 
-SOLVERS = {"xlplan": by_xlplan, "HiGHS": by_highs, "SCIP": by_scip}
+METHODS = {method: partial(by_xlplan, method) for method in ("auto", "exact", "decompose")}
+SOLVERS = METHODS | {"HiGHS": by_highs, "SCIP": by_scip}
 
 
 def traced(solver: str, path: Path, limit: float, gap: float) -> tuple[Trace, float]:
@@ -206,20 +221,34 @@ def small_cases(bases: list[Path], scratch: Path, solvers: list[str], limit: flo
         model = plain_model(case, folder / "model.mps")
         for solver in solvers:
             began = time.time()
-            if solver == "xlplan":
-                PlanTask(network, "HiGHS", 0, began + limit, cores=usable_cores()).solve(unheard)
+            if solver in METHODS:
+                PlanTask(network, "HiGHS", 0, began + limit, solver, cores=usable_cores()).solve(unheard)
             else:
                 SOLVERS[solver](model, limit, 0.0, lambda *_: None)
             seconds[solver] += time.time() - began
     for solver, total in seconds.items():
-        print(
-            f"| {SEEDS} small mixed cases | {solver} | | | | {total:.0f} s | {total / seconds['xlplan']:.2f} | |",
-            flush=True,
-        )
+        print(f"| {SEEDS} small mixed cases | {solver} |{' |' * (3 + len(MOMENTS))} {total:.0f} s | | |", flush=True)
 
 
 def gap_of(cost: float | None, bound: float | None) -> float | None:
     return None if cost is None or bound is None else max(0.0, 1 - bound / cost)
+
+
+def when(trace: Trace, gap: float) -> float:
+    """The first moment with a gap as small, to the solvers' tolerance."""
+    gaps = ((moment, gap_of(cost, bound)) for moment, cost, bound in trace)
+    return min((moment for moment, own in gaps if own is not None and own <= gap + 1e-6), default=math.inf)
+
+
+def row(trace: Trace, auto: Trace, memory: float) -> str:
+    """With the time that `auto` took to this run's last gap, against this run's own."""
+    (seconds, cost, bound), first = trace[-1], min((moment for moment, cost, _ in trace if cost), default=math.inf)
+    figures = [next((own for at, *own in reversed(trace) if at <= moment), (None, None)) for moment in MOMENTS]
+    *before, last = (gap_of(*own) for own in (*figures, (cost, bound)))
+    cells = [f"{first:.0f} s", f"{cost:,.0f}"] if cost else ["none", ""]
+    cells += ["" if gap is None else f"{gap:.2%}" for gap in (*before, last)]
+    lag = "" if last is None or trace is auto else f"{when(auto, last) / when(trace, last):.2f}".replace("inf", "never")
+    return " | ".join([*cells, f"{seconds:.0f} s", lag, f"{memory:.1f} GB"])
 
 
 def draw(path: Path, traces: dict[str, dict[str, Trace]]) -> None:
@@ -247,33 +276,37 @@ def main() -> None:
     installed = [name for name in SOLVERS if name != "SCIP" or importlib.util.find_spec("pyscipopt")]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folders", nargs="+", type=Path)
-    parser.add_argument("--rows", nargs="+", choices=[SMALL, *ROWS], default=[SMALL, *ROWS])
-    parser.add_argument("--beside", nargs="*", choices=installed[1:], default=installed[1:])
-    parser.add_argument("--seed", type=int, help="run a sister of each case, with other demand and fixed costs")
+    parser.add_argument("--rows", nargs="+", choices=(rows := [SMALL, *ROWS, REPLAN, ORDERS]), default=rows)
+    parser.add_argument("--beside", nargs="*", choices=installed[1:], default=["HiGHS"])
+    parser.add_argument("--seed", type=int, help="for the generated kinds; each other case gets a sister")
     parser.add_argument("--chart", type=Path, help="a workbook that draws the gap against time")
     args = parser.parse_args()
-    cases, solvers = {case.name: case for folder in args.folders for case in folder.iterdir()}, ["xlplan", *args.beside]
+    cases, solvers = {case.name: case for folder in args.folders for case in folder.iterdir()}, ["auto", *args.beside]
     traces: dict[str, dict[str, Trace]] = defaultdict(dict)
-    print("| Case | Solver | First plan | Cost | Proven gap | Time | Time ÷ xlplan's | Memory |")
-    print("|---|---|" + "---:|" * 6)
+    gaps = "".join(f"Gap at {moment} s | " for moment in MOMENTS)
+    print(f"| Case | Solver | First plan | Cost | {gaps}Last gap | Time | auto's time to that gap ÷ its own | Memory |")
+    print("|---|---|" + "---:|" * (6 + len(MOMENTS)))
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
         if SMALL in args.rows and (bases := sorted(c for name, c in cases.items() if name.startswith("mixed-tariffs"))):
             small_cases(bases, scratch, solvers, 60)
-        if "beverage-company" in cases:
+        if "beverage-company" in cases and "one-source-company" in args.rows:
             cases["one-source-company"] = with_one_source(cases["beverage-company"], scratch / "company")
-        for name in (name for name in args.rows if name in cases):
-            if args.seed is not None:
+        for name in (name for name in args.rows if name in cases | TUNED | HELD_OUT):
+            if name in TUNED | HELD_OUT:
+                cases[name] = generated(name, scratch, args.seed or 0)
+            elif args.seed is not None:
                 cases[name] = shaken(cases[name], scratch / name, args.seed)
-            model = plain_model(cases[name], scratch / "model.mps") if args.beside else scratch
+            model = plain_model(cases[name], scratch / "model.mps") if set(solvers) - set(METHODS) else scratch
             for solver in solvers:
-                trace, memory = traced(solver, cases[name] if solver == "xlplan" else model, *ROWS[name])
-                traces[name][solver] = trace
-                (seconds, cost, bound), first = trace[-1], min((t for t, cost, _ in trace if cost), default=math.inf)
-                gap = "" if (gap := gap_of(cost, bound)) is None else f"{gap:.2%}"
-                found = f"{first:.0f} s | {cost:,.0f} | {gap}" if cost else "none | |"
-                ratio = seconds / traces[name]["xlplan"][-1][0]
-                print(f"| {name} | {solver} | {found} | {seconds:.0f} s | {ratio:.2f} | {memory:.1f} GB |", flush=True)
+                traces[name][solver], memory = traced(solver, cases[name] if solver in METHODS else model, *ROWS[name])
+                print(f"| {name} | {solver} | {row(traces[name][solver], traces[name]['auto'], memory)} |", flush=True)
+    others = {ORDERS: ["history.py", "--parts", "split"]}
+    if "beverage-company" in cases:
+        others[REPLAN] = ["replanning.py", str(cases["beverage-company"]), "--parts", "edit"]
+    for script, *options in (others[name] for name in args.rows if name in others):
+        print(flush=True)
+        subprocess.run([sys.executable, Path(__file__).with_name(script), *options], check=True)
     if args.chart:
         draw(args.chart, traces)
 

@@ -16,8 +16,6 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-from xlplan.starters.synthetic import write_folder
-
 
 class Book:
     def __init__(self, seed: int) -> None:
@@ -72,6 +70,8 @@ class Book:
         return total / len(periods)
 
     def save(self, folder: Path) -> Path:
+        from xlplan.starters.synthetic import write_folder  # slow, and timed processes import this file
+
         tables = {}
         for sheet, rows in self.sheets.items():
             heads = list(dict.fromkeys(head for row in rows for head in row))

@@ -1,13 +1,21 @@
-"""The exact search on two cores, with both formulations running from the start."""
+"""The exact search on two cores, and with the operators of `decompose` beside it."""
+
+import copy
+import threading
+import time
 
 import pytest
 
+from tests.large.test_improving import lot_sizing
+from tests.network.making_cases import making_case
 from tests.random_cases import as_sheets, random_case
 from tests.support import Solved
 from xlplan.methods import exact
+from xlplan.methods.race import Race
 from xlplan.methods.task import Task
 from xlplan.methods.verdict import judge
 from xlplan.search.attempt import Attempt
+from xlplan.search.pausing import strays
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -18,3 +26,33 @@ def test_racing_formulations_end_where_one_alone_does(seed):
     verdict = judge(task, attempt)
     assert (verdict.status, verdict.ledger and verdict.ledger.total) == (alone.status, pytest.approx(alone.total))
     assert attempt.parameters["ExactTuning"]["head_start"] == 0 and attempt.tallies()
+
+
+def raced(network, cores, gap=0):
+    """With no time for the solver alone."""
+    attempt, task = Attempt(), Task(network, "HiGHS", gap, None, cores=cores)
+    attempt.status = Race(task, attempt.hear, tuning=exact.ExactTuning(alone_seconds=0)).search(None)
+    return attempt, judge(task, attempt)
+
+
+@pytest.mark.parametrize("kind", [random_case, making_case])
+@pytest.mark.parametrize("seed", range(6))
+def test_with_the_operators_beside_it_the_search_ends_at_the_same_optimum(seed, kind, monkeypatch):
+    alone, run = Solved(as_sheets(kind(seed)), checked=False), exact.Search._run
+    monkeypatch.setattr(exact.Search, "_run", lambda *arguments: (time.sleep(0.25), run(*arguments)))
+    _, verdict = raced(alone.network, 1 + seed % 2)
+    assert (verdict.status, verdict.ledger and verdict.ledger.total) == (alone.status, pytest.approx(alone.total))
+
+
+def test_a_solver_that_never_pauses_holds_up_neither_the_plan_nor_the_end(monkeypatch):
+    network, freed, run = lot_sizing(0), threading.Event(), exact.Search._run
+    monkeypatch.setattr(exact.Search, "_run", lambda *arguments: (freed.wait(), run(*arguments)))
+    try:
+        attempt, verdict = raced(network, 1, gap=0.2)
+        assert (verdict.status, attempt.method, strays()) == ("optimal", "decompose", True)
+    finally:
+        told = copy.copy(vars(attempt))
+        freed.set()
+    while strays():
+        time.sleep(0.01)
+    assert vars(attempt) == told

@@ -39,13 +39,23 @@ def test_time_goes_to_the_operator_that_gains_and_the_log_says_so(monkeypatch):
     incumbent.offer("start", 1000)
     idle, busy, unfit = (
         Ticking(name, incumbent, now, gain, suits)
-        for name, gain, suits in (("idle", 0, 1), ("busy", 1, 1), ("x", 9, 0))
+        for name, gain, suits in (("idle", 0, 1), ("busy", 5, 1), ("x", 9, 0))
     )
     search(None, [idle, busy, unfit], incumbent)
-    assert (unfit.steps, idle.steps + busy.steps) == (0, 100) and 15 <= idle.steps <= 25
+    assert (unfit.steps, idle.steps + busy.steps) == (0, 100) and 10 <= idle.steps <= 18
     assert attempt.tallies()[1].startswith(f"busy: {busy.steps}.0 s, better plans {busy.steps}, ")
-    assert f"cost lowered by {10 * busy.steps:,.2f}" in attempt.tallies()[1]
-    assert attempt.parameters["Scheduling"]["idle_share"] == 0.25
+    assert f"cost lowered by {50 * busy.steps:,.2f}" in attempt.tallies()[1]
+    assert attempt.parameters["Scheduling"]["idle_share"] == 0.15
+
+
+def test_an_operator_that_joins_late_is_not_owed_the_time_before(monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr(time, "time", lambda: now[0])
+    (incumbent := Incumbent(0, Clock(100))).offer("start", 1000)
+    early, late = Ticking("early", incumbent, now, 0), Ticking("late", incumbent, now, 0)
+    late.ready = lambda: now[0] >= 60
+    search(None, [early, late], incumbent)
+    assert 19 <= late.steps <= 21
 
 
 def test_a_crash_on_one_core_is_told_and_ends_the_others():

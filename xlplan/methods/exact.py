@@ -33,8 +33,7 @@ class ExactTuning(Parameters):
     slow_root = 10_000  # orders × periods, above which the lot-by-lot model is slow to give a first plan
     first_look_seconds = 1.5  # that the standard formulation then gets
     head_start = 15.0  # seconds before a second core tries the other formulation, which slows the first on shared cores
-    alone_seconds = 1.0  # that `auto` gives the solver before the operators of `decompose` join in
-    closing_seconds = 0.25  # that the solver then gets to hand in its plan, once it is told to stop
+    alone_seconds, alone_pace = 0.7, 0.7  # `auto` gives the solver so long by itself, and more while its gap shrinks so
     first_share, first_seconds = 0.4, 30  # on one core: the most time for the plain formulation, before the strong
     # Where the proof lies in many cheap nodes, as with whole trucks, effort on each node or on the root is wasted.
     light_options: ClassVar = {

@@ -11,6 +11,7 @@ import math
 from collections import deque
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from ..data.schema.large import DECOMPOSE
 from ..network.model import Model
@@ -18,7 +19,7 @@ from ..network.placing import spread_stock
 from ..network.plan import Plan
 from ..search.clock import Clock
 from ..search.events import Bound, Event, Method, Solution, Tell, unheard
-from ..search.pausing import Pausable
+from ..search.pausing import CLOSING_SECONDS, Pausable
 from ..search.portfolio import Context, Operator, search
 from ..solver import Values
 from . import exact
@@ -30,14 +31,10 @@ def solve(task: Task, tell: Tell) -> None:
     exact.conclude(task, tell, Race(task, tell).search(task.deadline))
 
 
-class _Formulation(Operator[object]):
-    weight = 4
-
-    def __init__(
-        self, name: str, call: Callable[[Callable[[], bool]], None], due: Clock, closing_seconds: float
-    ) -> None:
-        self.name, self.solver = f"branch and cut, formulation {name}", Pausable(call)
-        self._due, self._closing_seconds = due, closing_seconds
+class _Formulation(Operator[Any]):
+    def __init__(self, race: Race, name: str, weight: float, wait: float) -> None:
+        self.name, self.weight, self._due = f"branch and cut, formulation {name}", weight, Clock().share(1, wait)
+        self.solver = Pausable(partial(race._run, name, 1, math.inf, race.incumbent.clock))
 
     def ready(self) -> bool:
         return self._due.is_up() and not self.solver.ended
@@ -46,7 +43,7 @@ class _Formulation(Operator[object]):
         self.solver.run(context.turn, context.patience())
 
     def close(self) -> None:
-        self.solver.close(self._closing_seconds)
+        self.solver.close(CLOSING_SECONDS)
 
 
 class Race(exact.Search):
@@ -67,15 +64,9 @@ class Race(exact.Search):
             return super()._in_both(first, second, deadline)
         incumbent, tuning = self.incumbent, self.tuning
         incumbent.clock, incumbent.tell = (clock := Clock(deadline)), self._tell
-        solvers = [
-            _Formulation(
-                name, partial(self._run, name, 1, math.inf, clock), Clock().share(1, wait), tuning.closing_seconds
-            )
-            for name, wait in ((first, 0), (second, tuning.head_start))
-        ]
-        solvers[1].weight = 1
+        solvers = [_Formulation(self, first, 4, 0), _Formulation(self, second, 1, tuning.head_start)]
         try:
-            solvers[0].solver.run(Clock(), clock.share(1, tuning.alone_seconds))
+            self._alone(solvers[0].solver, clock)
             if not clock.is_up():
                 self._join(solvers, clock)
         finally:
@@ -85,11 +76,21 @@ class Race(exact.Search):
             self._tell(Method("exact"))
         return self._ending()
 
+    def _alone(self, solver: Pausable, clock: Clock) -> None:
+        """The time doubles for as long as the gap shrinks fast enough to be closed soon."""
+        began, before, tuning = Clock(), math.inf, self.tuning
+        solver.run(Clock(), clock.share(1, tuning.alone_seconds))
+        while not (clock.is_up() or solver.ended) and self.incumbent.best is not None:
+            if (gap := self.incumbent.open_gap) > tuning.alone_pace * before or began.elapsed > clock.left / 4:
+                return
+            solver.run(Clock(), clock.share(1, began.elapsed))
+            before = gap
+
     def _join(self, solvers: list[_Formulation], clock: Clock) -> None:
         from .large.decompose import operators  # SciPy is slow to import, and most small cases never need it
-        from .large.presolved import Presolved
+        from .large.presolved import presolve
 
-        if (presolved := Presolved(self.task.network)).impossible:
+        if (presolved := presolve(self.task.network)).impossible:
             solvers[0].solver.run(Clock(), clock)
             return
         space = presolved.workspace(self.task, clock, self._hear)
@@ -106,7 +107,8 @@ class Race(exact.Search):
 
         self.incumbent.tell = tell
         search(presolved.matrix, [*solvers, *operators(presolved, space, self.task)], space.incumbent, self.task.cores)
-        if space.incumbent.proven and not self.incumbent.proven:  # by a plan that the solver had not yet made exact
+        # The solver's own plan may have closed the gap before it was made exact.
+        if space.incumbent.proven and not self.incumbent.proven and space.incumbent.best is not None:
             self._take(presolved.plan(space.incumbent.best), space.incumbent.cost * presolved.money)
         if space.relaxation_refuted:
             self._status = "infeasible"
@@ -123,7 +125,7 @@ class Race(exact.Search):
 
     def _take(self, plan: Plan, cost: float) -> None:
         spread_stock(self.task.network, plan)
-        self._tell(Method(DECOMPOSE))
+        self.incumbent.tell(Method(DECOMPOSE))
         _uncredited(self.incumbent.offer, plan, cost)
 
     def _offer(self, model: Model, values: Values, exact: bool = False) -> None:

@@ -14,7 +14,7 @@ from .tags import Kind
 def find_blocks(matrix: Matrix) -> Indexes:
     """Each column's block; NOWHERE for one that blocks share.
 
-    The balances join amounts into blocks, and any other row may couple them. A choice in balances is a batch of amounts.
+    The balances join amounts into blocks, and any other row may couple them. A choice in balances is a batch.
     """
     own = matrix.amounts | ((matrix.kinds == Kind.CHOICE) & (matrix.demand_rows < 0))
     balances = matrix.balances & matrix.touched(np.flatnonzero(matrix.amounts))

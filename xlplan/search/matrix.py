@@ -120,7 +120,7 @@ class Matrix:
 
     @cached_property
     def step_scales(self) -> Floats:
-        """The same, but a big-M's row seldom has a dual beyond its charge ÷ M. A wider step would freeze that binary."""
+        """A big-M's row seldom has a dual beyond its charge ÷ M, and a wider step would freeze that binary."""
         paid = self.charges[self.costs[self.charges] > 0]
         scales, entries = self.dual_scales.copy(), self.csc[:, paid].minimum(0).tocoo()
         np.minimum.at(scales, entries.row, -self.tuning.charge_scale * self.costs[paid[entries.col]] / entries.data)

@@ -9,6 +9,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from .clock import Clock
 from .incumbent import CREDITED, Gain
 
+CLOSING_SECONDS = 0.25  # are enough for the solver to hand in its plan, once it is told to stop
 _THREAD = "pausable"
 
 
@@ -57,9 +58,8 @@ class Pausable:
 
     def _should_stop(self) -> bool:
         with self._changed:
-            while not self._closed and self._turn.is_up():
-                self._paused = True
-                self._changed.notify_all()
-                self._changed.wait()
+            self._paused = self._turn.is_up()
+            self._changed.notify_all()
+            self._changed.wait_for(lambda: self._closed or not self._paused)
         CREDITED.set(self._gain)
         return self._closed

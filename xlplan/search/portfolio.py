@@ -170,7 +170,7 @@ class _Portfolio:
             account.seconds = tuning.memory * account.seconds + seconds
             vars(gain).update(vars(Gain()))
             rivals = [*self._ready(), *(each for each in self.accounts if each.running)]
-            best = max(tuning.least_pace / self._since.elapsed, *(each.closed / each.seconds for each in rivals))
+            best = max(tuning.least_pace / (self._since.elapsed or 1), *(each.closed / each.seconds for each in rivals))
             merit = account.closed / account.seconds / best
             account.charged += seconds / (account.operator.weight * max(merit, tuning.idle_share))
             account.running -= 1

@@ -1,6 +1,7 @@
 """The parameters of the operators on a tagged matrix."""
 
 import math
+from typing import ClassVar
 
 from .parameters import Parameters
 
@@ -8,7 +9,7 @@ from .parameters import Parameters
 class MatrixTuning(Parameters):
     """They trade time against the plan's cost and the gap; the bound is valid for any values.
 
-    None has a recorded derivation beyond its comment. `benchmarks/large.py` measures them only as a set.
+    `benchmarks/tuning.py` measures a change, and docs/internals/search.md says which have been measured.
     A margin is a reduced cost, as a share of `Matrix.typical_cost`. A gain is a share of the cost.
     """
 
@@ -30,22 +31,20 @@ class MatrixTuning(Parameters):
     margins = math.inf, 0.5, 0.3, 0.2, *(0.15,) * 6, 0.1  # by phase: for the working set
     span_steps, value_step = (0.1, 0.004), 0.1  # a column's least range: of its span (decisions, others) and value
     scale_step, dual_step = 0.01, 0.15  # a dual's least range: of its scale and value
-    charge_scale = 3
+    charge_scale = 3  # a big-M row's scale is at most this many times its charge ÷ M
     dual_limit = 1e4  # times a dual's scale; those of an infeasible LP would diverge
     dual_phases = 10  # to value the bottlenecks
-    flow_noise, batch_noise, level_noise = 0.005, 0.002, 0.003  # taken for 0: of a pallet, a batch and a level
+    flow_noise, level_noise = 0.005, 0.003  # taken for 0: of a pallet, and of a batch or a level
     cost_noise, hasty_noise = 0.005, 0.03  # of a period's cost: a smaller rise is no reason to backtrack
     # The bound
-    phases_per_bound, bound_weight = 4, 30
-    saturated = 0.9  # of its upper bound: such a flow may keep a negative reduced cost
+    phases_per_bound, bound_weight = 4, 30  # the second lengthens the primal steps just before a bound
     label_passes = 60  # each follows goods one step further
     rough, close = (1.5e-3, 12), (3e-4, 160)  # the relative duality gap to reach, and the most phases
-    cover_factor = 5
-    cut_violation = 0.02  # a cut must be violated by this share of its flow
+    cut_violation, cover_violation = 0.02, 0.1  # a bound, and a cover, must be violated by this share of its flow
     # Dives
     hasty_rounds, quick_rounds, full_rounds, window_rounds = 2, 5, 8, 4  # of fixing; the last is for `construct`
     extra_rounds, backtracks = 5, 3  # for the periods that backtracked; tries in one round
-    bias, max_bias = 0.57, 0.98  # added before rounding down: too little capacity costs more than too much
+    bias = 0.57  # added before rounding down: too little capacity costs more than too much
     biases = bias, 0.5, 0.62, 0.53, 0.47, 0.68  # dives differ by chance more than by these, so try several
     lowering_penalty = 10  # for a tied level below the wish: times the dearest level's cost over the horizon
     tie_gap = 0.01  # of the MIP that keeps tied levels
@@ -62,16 +61,21 @@ class MatrixTuning(Parameters):
     moves_per_finish = 4  # a round of moves takes this many times as long as making a plan
     polish_factor = 2.5  # a polished plan takes this many times as long as a rough one
     # Branch and bound
-    node_share, node_phases = 0.1, 16
-    at_a_leaf = 2e-5, 40  # the relative duality gap to reach, and the most phases
+    at_a_node = 0.2, 16  # the duality gap to reach, as a share of the node's own gap, and the most phases
+    at_a_leaf = 2e-5, 40  # the same, as a share of the cost
     fractional = 0.03  # the least distance from a whole number that is branched on
     nodes_per_dive, untimed_nodes = 16, 300  # the second is the most nodes of a run without a time limit
     tree_bytes = 1_000_000_000  # for the open nodes
-    # Slope scaling
-    slope_rounds, settling_phases = 3, 8  # before a dive, beyond its rounds; and after it
+    # Charges
+    weighing_rounds, dive_seconds = 25, 1.5  # of the first dive; they double for as long as a dive is this quick
+    weighing_speed, paying_share = (
+        1.75,
+        0.8,
+    )  # all the rounds' steps together; the share of the rounds that pay outright
+    least_use, settled_noise = 0.02, 0.2  # taken for 0: of a charge, and of a pallet after the last round
+    range_share = 0.3  # of the cost of a range's least load is at stake, beside its fixed cost
     slope_growth = 9  # a charge's target is at most this many times its present slope
     slope_step, slope_rise = 0.7, 0.3  # a range's damping; the typical costs that its target may add to doubling
-    truck_overfill = 0.05  # of a truck: this much more does not count as another
     unused_surcharge = 3  # typical costs, on a charge that has no load after the dive
     # Column generation
     min_gain = 2e-5  # it ends with a round that gains less
@@ -82,34 +86,23 @@ class MatrixTuning(Parameters):
     block_columns, block_passes = 4000, 6  # the size of a block of products; the most passes over all blocks
     block_margin, block_gain, block_gap = 0.01, 3e-4, 0.001  # a block's first columns, `min_gain` and MIP gap
     nudge = 1e-4  # typical costs: the most that is added to a flow or a stock to break ties
-    last_gain = 1e-7  # the `min_gain` of a block that is the whole model
     repair_margin, repair_gain, repair_gap = 0.05, 1e-3, 0.01  # the same for a period's repair
     repair_rounds, rounds_keeping_levels = 8, 2  # of flipping; the first ones try to keep the levels
     repair_reaches = 0, 1, 2, 4  # periods on each side, by try
     repair_seconds, mip_share = 2, 0.5  # a MIP's time: for each 10,000 columns, and at most of what is left
     change_penalty = 5  # times what a flip could save, so that none is made for the saving
     # Neighbourhoods
-    first_columns, first_decisions, loose_factor = 500, 30, 3
-    part_seconds, seconds_growth, size_growth = 0.25, 0.5, 1.5
-    narrow_margin, part_gap, untimed_failures = 0.05, 1e-5, 10
-    part_options = dict(
-        mip_allow_restart=False,
-        mip_detect_symmetry=False,
-        mip_heuristic_run_feasibility_jump=False,
-        mip_heuristic_run_root_reduced_cost=False,
-        mip_pscost_minreliable=2,
-        mip_heuristic_run_rens=False,
-        mip_heuristic_run_rins=False,
-        mip_find_analytic_centre=False,
-        mip_allow_cut_separation_at_nodes=False,
-        mip_pool_soft_limit=50,
-    )
-    settled_noise = 0.2
-    dive_seconds = 1.5
-    jit = 0.5
-    small_window = 1500
-    closing_seconds = 0.2
-    weighing_rounds, weighing_step, weighing_share, range_share, least_use = 25, 0.07, 0.8, 0.3, 0.02
+    first_columns, first_decisions = 500, 30  # their first sizes
+    narrow_margin, loose_factor = 0.05, 3  # goods may move in a neighbourhood this many times as large
+    part_seconds, part_gap = 0.25, 1e-5  # for one; its time grows by half each time that every shape has failed
+    untimed_failures = 10  # after so many, a run without a time limit gives them up
+    part_options: ClassVar = {  # a small MIP with a good start needs none of these
+        "mip_pscost_minreliable": 2,
+        "mip_pool_soft_limit": 50,
+        **dict.fromkeys(("mip_allow_restart", "mip_detect_symmetry", "mip_find_analytic_centre"), False),
+        **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "root_reduced_cost", "rens", "rins")},
+        "mip_allow_cut_separation_at_nodes": False,
+    }
     # Projection. Its costs are those of moving a value by 1, where that of a flow in use is about 1.
     projection_columns, projection_margin = 5000, 0.05  # the size of a bundle of blocks, and its first columns
     shared_cost, dearest, slack_cost = 0.01, 10, 1e6  # of a total; the most for an unused flow; of breaking a row
@@ -124,4 +117,5 @@ class MatrixTuning(Parameters):
     exact_nonzeros = 10_000  # up to this size, the exact diagnosis of an impossible case is quick
     # The baseline
     window_margin, period_seconds = 0.15, 15  # a window's first columns, and its most time for each period
+    small_window = 1500  # columns, below which all are kept
     construct_share, rolling_share = 0.7, 0.3  # of the time, for improving the construction's periods

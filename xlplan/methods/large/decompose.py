@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...network.model.families.lots import FIRST_ORDER
+from ...network.model.indexing import sums
 from ...network.pricing import Prices
 from ...network.steadiness import decisions_of
 from ...search import portfolio
@@ -42,17 +43,18 @@ class NetworkCuts(Cuts):
         """With lots traced through the charges, if there are any and the lots are not too many."""
         if self.matrix.csc.nnz > self.tuning.large_nonzeros or not len(self.matrix.charges):
             return None
-        traced = Presolved(self._presolved.model.network, tuning=self.tuning, formulation=FIRST_ORDER).matrix
+        traced = Presolved(
+            self._presolved.model.network, tuning=self.tuning, formulation=FIRST_ORDER, circling=True
+        ).matrix
         return traced if len(traced.costs) > len(self.matrix.costs) else None
 
 
 def _new_lanes(presolved: Presolved) -> Floats:
     """By column: its pallets that come from an origin which did not serve their destination in the last plan."""
     network, flows = presolved.model.network, presolved.model.flows
-    lanes = (
-        [each for own in decisions_of(network, network.last).sources.values() for each in own] if network.last else []
-    )
-    return presolved.costs_of(np.bincount(flows.columns, np.isin(flows.departures, lanes))) / presolved.unit
+    others = decisions_of(network, network.last).sources.values() if network.last else ()
+    new = np.isin(flows.departures, [departure for own in others for departure in own])
+    return presolved.costs_of(sums(flows.columns, 1.0 * new, 0)) / presolved.unit
 
 
 def operators(presolved: Presolved, space: Workspace, task: Task) -> list[portfolio.Operator[Matrix]]:

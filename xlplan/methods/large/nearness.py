@@ -45,7 +45,7 @@ def axes_of(presolved: Presolved) -> list[Axis]:
         """All the customers of a few depots, the likelier the more those differ from the relaxation."""
         used = np.flatnonzero((start.values > 0) & (places >= a.platform_count) & (origins != places))
         doubts = np.bincount(origins[used], np.abs(start.values - start.relaxed)[used], count)
-        doubts /= np.bincount(origins[used], start.values[used], count).clip(1e-9)
+        doubts = doubts / np.bincount(origins[used], start.values[used], count).clip(1e-9)
         ranks = np.where(np.arange(count + 1) % count < a.platform_count, 0.0, 1)
         np.minimum.at(ranks, places[used], _ranks(rng.exponential(1 / (doubts + 0.05)))[origins[used]])
         return np.asarray(ranks[places])

@@ -13,6 +13,7 @@ from ...data.schema.replenishment import STANDARD
 from ...network.model import Model, read_plan, state_model
 from ...network.model.explosion import gross_demand
 from ...network.model.families.assignments import state_assignments
+from ...network.model.indexing import sums
 from ...network.model.records import DIRECT
 from ...network.network import Network
 from ...network.placing import spread_stock
@@ -23,7 +24,7 @@ from ...search.events import Solution, Tell
 from ...search.incumbent import Incumbent
 from ...search.matrix import Matrix, numbering
 from ...search.operators.workspace import Workspace
-from ...search.tags import Kind, taken
+from ...search.tags import Kind, LoadSegments, taken
 from ...search.tuning import MatrixTuning
 from ...solver import NOWHERE, Floats, Indexes, Problem, Program, Values
 from ..task import Task
@@ -41,11 +42,12 @@ class Presolved:
         tuning: MatrixTuning | None = None,
         dated: bool = False,
         formulation: str = STANDARD,
+        circling: bool = False,
     ) -> None:
         """With `ways`, it is the elastic model. Another formulation only adds columns and rows, after the others."""
         # The search separates the bounds on single flows that the relaxation needs; all of them would be too many.
         self.model = model = state_model(
-            network, ways=ways, dated=dated, formulation=formulation, flow_bounds=False, circling=False
+            network, ways=ways, dated=dated, formulation=formulation, flow_bounds=False, circling=circling
         )
         if ways and set(ways) <= {"raise", "lower"}:  # moving limits leaves this strengthening valid
             state_assignments(model)
@@ -97,7 +99,7 @@ class Presolved:
         departures, columns = flows.departures[own], self._columns[model.sources[flows.departures[own]]]
         there = a.origins[departures] * a.period_count + a.leaves[departures] == self.matrix.sites[columns, 0]
         pallets = model.demand_lines.usual[flows.lines[own]] * a.size[flows.products[own]] * there / self.unit
-        return np.bincount(columns, pallets, len(self.matrix.costs))[self.matrix.assignments]
+        return sums(columns, pallets, len(self.matrix.costs))[self.matrix.assignments]
 
     def hard_capacities(self) -> Floats:
         """By option: the most standard full pallets that it can send."""
@@ -188,6 +190,14 @@ class Presolved:
         }
 
 
+def presolve(network: Network, tuning: MatrixTuning | None = None) -> Presolved:
+    """Only a large model gives up the plans in which goods circle, since no charge can then be cut or branched on."""
+    presolved = Presolved(network, tuning=tuning)
+    if presolved.matrix.is_stricter and presolved.matrix.csc.nnz <= presolved.matrix.tuning.large_nonzeros:
+        return Presolved(network, tuning=tuning, circling=True)
+    return presolved
+
+
 def _matrix(model: Model, program: Program, unit: float, tuning: MatrixTuning) -> Matrix:
     a, flows, count = model.arrays, model.flows, len(program.costs)
     csc = sparse.csc_array((program.weights, (program.rows, program.columns)), (len(program.row_lower), count))
@@ -202,9 +212,13 @@ def _matrix(model: Model, program: Program, unit: float, tuning: MatrixTuning) -
     sites[flows.columns, 1] = np.where(a.delivers, NOWHERE, a.destinations * a.period_count + a.arrives)[departures]
     for columns in (model.platform_stock, model.picking):
         sites[columns, 0] = np.arange(a.platform_count * a.period_count).reshape(a.platform_count, a.period_count, 1)
-    if not model.elastic:
-        sites[model.batches.columns, 0] = model.batches.platforms * a.period_count + model.batches.arrivals
-    segments = model.segments._replace(starts=model.segments.starts / unit, ends=model.segments.ends / unit)
+    if not model.elastic:  # a batch that is a binary stays as a dive fixes it, whatever its site does
+        made = np.where(
+            np.isin(model.batches.columns, np.flatnonzero(kinds < Kind.DIRECT)), model.batches.columns, NOWHERE
+        )
+        sites[made, 0] = model.batches.platforms * a.period_count + model.batches.arrivals
+    segments = LoadSegments._make(map(np.concatenate, zip(model.segments, model.price_ranges, strict=True)))
+    segments = segments._replace(starts=segments.starts / unit, ends=segments.ends / unit)
     bounds = program.lower, program.upper, program.upper - program.lower
     labels: tuple[Any, Any, Any, Any, Any] = (
         kinds,

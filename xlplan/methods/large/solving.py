@@ -10,7 +10,7 @@ from .. import exact
 from ..task import Task
 from . import remedy
 from .decompose import decompose
-from .presolved import Presolved
+from .presolved import presolve
 from .rolling import roll
 
 
@@ -18,7 +18,7 @@ def solve_large(task: Task, tell: Tell, method: str, tuning: MatrixTuning | None
     tell(Method(method))
     tell(Phase("Building the model"))
     with in_bulk():
-        presolved = Presolved(task.network, tuning=tuning)
+        presolved = presolve(task.network, tuning)
     matrix, proven = presolved.matrix, not presolved.matrix.is_stricter
     if not presolved.impossible:
         width = int(task.settings.get(WINDOW.name) or WINDOW.default or 0) if method == ROLLING else None

@@ -22,14 +22,14 @@ from ...search.relaxation.cuts import add_cuts
 from ...search.relaxation.pdhg import Pdhg
 from ...solver import Indexes
 from ..task import Root, Task
-from .presolved import Presolved
+from .presolved import Presolved, presolve
 
 _MIXER = np.uint64(0x9E3779B97F4A7C15)  # any large odd number
 
 
 def tell_root(task: Task, tell: Tell) -> None:
     with in_bulk():
-        presolved = Presolved(task.network)
+        presolved = presolve(task.network)
     pdhg, clock, tuning = Pdhg(presolved.matrix, task.cores), Clock(task.deadline), presolved.matrix.tuning
     with contextlib.suppress(TimeUp):
         pdhg.advance(tuning.root_phases, clock)

@@ -70,6 +70,7 @@ class Model:
         self.discounts: Floats | None = None  # by period: what its costs are worth in the first
         self.axis_names: dict[str, Sequence[str]] = {}  # for axes of a family's own; they go by number otherwise
         self.flows, self.stocks, self.segments, self.levels = Flows(), Stocks(), LoadSegments(), Levels()
+        self.price_ranges = LoadSegments()  # a run counts as a departure here, after the true ones
         self.by_products = self.components = self.write_offs = SideFlows()
         self.flow_cohorts = self.stock_cohorts = Cohorts()
         self.own: dict[str, int] = {}  # the column of each variable added in Python

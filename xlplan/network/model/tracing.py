@@ -52,16 +52,17 @@ class Inputs(NamedTuple):
     ratios: Floats
 
     @classmethod
-    def of(cls, model: Model, links: Links) -> Inputs:
+    def of(cls, model: Model, links: Links, with_recipes: bool) -> Inputs:
         a, batches, parts = model.arrays, model.batches, model.arrays.components
-        moved, (making, part) = np.flatnonzero(links.origins >= 0), pairs(links.batches, parts.batches)
+        moved = np.flatnonzero(links.origins >= 0)
+        making, part = pairs(links.batches, parts.batches if with_recipes else parts.batches[:0])
         own = parts.batches[part]
         places, periods = (
             np.r_[links.origins[moved], batches.platforms[own]],
             np.r_[links.leaves[moved], batches.periods[own]],
         )
         nodes = np.ravel_multi_index((places, periods, np.r_[links.products[moved], parts.products[part]]), a.shape)
-        return cls(np.r_[moved, making], nodes, np.r_[np.ones(len(moved)), parts.ratios[part]])
+        return cls(np.r_[moved, making], np.asarray(nodes), np.r_[np.ones(len(moved)), parts.ratios[part]])
 
 
 class Reach(NamedTuple):
@@ -73,7 +74,7 @@ class Reach(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """A leg is a lot on a link into its customer, or a bundle of lots on a link into a platform. Legs are in that order."""
+    """The first legs are lots on links into their customers, and the others bundles on links into platforms."""
 
     lines: Indexes  # by lot, as is the next
     bundles: Indexes
@@ -88,13 +89,11 @@ def trace(model: Model, links: Links, inputs: Inputs, reach: Reach, most_legs: f
     a, lines, count = model.arrays, model.demand_lines, int(np.prod(model.arrays.shape))
     own, first, end = _lots(model, reach.places)
     customer, product, due = (each[own] for each in (lines.customer, lines.product, lines.period))
-    heads, lot = np.ravel_multi_index((links.places, links.periods, links.products), a.shape), np.arange(len(own))
-    if (end - first).sum() > most_legs:
+    heads, spans = np.ravel_multi_index((links.places, links.periods, links.products), a.shape), end - first
+    if spans.sum() > most_legs:
         return None
-    lot, later = (
-        np.repeat(lot, end - first),
-        np.arange((end - first).sum()) - np.repeat((end - first).cumsum() - end, end - first),
-    )
+    lot = np.repeat(np.arange(len(own)), spans)  # once for each period in which it may arrive
+    later = np.arange(len(lot)) - (spans.cumsum() - end)[lot]
     arrival, link = pairs(np.ravel_multi_index((customer[lot], later, product[lot]), a.shape), heads)
     together = (_cheapest_senders(model)[customer] * a.period_count + due) * a.shape[2] + product
     _, leaders, bundles = np.unique(together if reach.bundled else own, return_index=True, return_inverse=True)

@@ -51,7 +51,7 @@ class Branching:
         root.add_rows(sparse.vstack([counts, -counts]), limits, np.tile(tiers % matrix.period_count, 2))
         self._ladder = ladder = np.lexsort((matrix.costs[options.choices], options.active, options.sites))
         steps = np.abs(np.diff(matrix.costs[options.choices[ladder]], append=0)) + matrix.typical_cost
-        of_tiers = np.bincount(tier, steps[np.argsort(ladder)][closed]) / np.bincount(tier)
+        of_tiers = 2 * np.bincount(tier, steps[np.argsort(ladder)][closed]) / np.bincount(tier)  # so these go first
         # The sums to branch on are the counts, the shares up to each rung of the ladder, and the other decisions.
         self._stakes = np.r_[of_tiers, steps, (np.abs(matrix.costs) + matrix.typical_cost * matrix.sizes)[self._others]]
         self._kin = np.unique(
@@ -70,15 +70,16 @@ class Branching:
         (pdhg, split, side, moved), bound, children = taken.node, taken.bound, [taken.node]
         levels = len(self._stakes) - len(self._others)
         try:
-            tolerance = self.tuning.node_share * min(1, (cutoff() - bound) / (abs(bound) or 1))
-            bound = self._solve(pdhg, bound, clock, cutoff, (tolerance, self.tuning.node_phases))
+            (share, phases), gap = self.tuning.at_a_node, min(0.02, (cutoff() - bound) / (abs(bound) or 1))
+            bound = self._solve(pdhg, bound, clock, cutoff, (share * gap, phases))
             if moved:
                 self._gains[side, split] += (min(bound, cutoff()) - taken.bound) / moved / self._stakes[split]
                 self._tries[side, split] += 1
             parts = self._children(pdhg, levels if split < levels else None) if bound < cutoff() else []
             if settled := not parts:  # its bound may stand for long
                 bound = self._solve(pdhg, bound, clock, cutoff, self.tuning.at_a_leaf)
-                duals = pdhg.duals + violated_ray(pdhg) * pdhg.dual_limits  # these rule out a node that is infeasible
+                # These rule out a node that is infeasible.
+                duals = pdhg.duals + violated_ray(pdhg, self.tuning.flow_noise) * pdhg.dual_limits
                 bound = max(bound, pdhg.matrix.dual_bound(duals, (pdhg.lower, pdhg.upper)))
                 parts = self._children(pdhg, levels if pdhg.matrix.is_stricter else None) if bound < cutoff() else []
             children = parts

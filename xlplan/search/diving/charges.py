@@ -1,4 +1,4 @@
-"""Fixed charges, curves and whole trucks, linearised by dynamic slope scaling (Kim and Pardalos, 1999)."""
+"""Fixed charges, curves and whole trucks in a dive."""
 
 from __future__ import annotations
 
@@ -41,18 +41,14 @@ def range_bounds(matrix: Matrix, lower: Floats, upper: Floats) -> None:
     upper[flows] = np.where(matrix.amounts[flows], lower[flows], upper[flows])
 
 
-def scale_slopes(pdhg: Pdhg, noise: float) -> None:
-    """Set each load's slope to its true cost per pallet, so that small loads grow dear and merge into large ones."""
-    matrix, costs, segments = pdhg.matrix, pdhg.costs, pdhg.matrix.segments
+def scale_slopes(pdhg: Pdhg) -> None:
+    """Set each load's slope to its true cost per pallet (Kim and Pardalos, 1999), so that small loads merge."""
+    matrix, costs, segments, noise = pdhg.matrix, pdhg.costs, pdhg.matrix.segments, pdhg.tuning.flow_noise
     needed = _needed(matrix, pdhg.values, charges := matrix.of_kind(Kind.CHARGE))
     used = needed * matrix.sizes[charges] > noise
-    # A truck that is nearly full at its present slope should not look twice as dear for a pallet more.
-    rates = matrix.costs[charges[used]] * np.maximum(
-        1, np.ceil(needed[used] - pdhg.tuning.truck_overfill) / needed[used]
-    )
-    costs[charges[used]] = np.sqrt(
-        costs[charges[used]] * np.minimum(rates, pdhg.tuning.slope_growth * costs[charges[used]])
-    )
+    charges, needed = charges[used], needed[used]
+    rates = np.minimum(matrix.costs[charges] * np.ceil(needed) / needed, pdhg.tuning.slope_growth * costs[charges])
+    costs[charges] = np.sqrt(costs[charges] * rates)
 
     loads, best = _loads(matrix, pdhg.values), _cheapest_ranges(matrix, pdhg.values, noise)
     loads = np.where(loads > noise, loads, np.where(costs[segments.choices] > 0, segments.ends, 0))[best]
@@ -72,22 +68,22 @@ def scale_slopes(pdhg: Pdhg, noise: float) -> None:
     costs[segments.choices] = 0
 
 
-def settle(pdhg: Pdhg, columns: Indexes, rounds: int, clock: Clock, usage: Floats | None = None) -> None:
+def settle(pdhg: Pdhg, columns: Indexes, rounds: int, clock: Clock, usage: Floats | float = 1) -> None:
     """Drive these charges to whole numbers by capacity scaling (Katayama, Chen and Kubo, 2009).
 
     A charge costs more the less of it has lately been used, so fractions shrink to nothing or grow to one. The later
     rounds also pay for the largest fractions outright. Nothing is ever barred, so no round can leave the LP infeasible.
     """
     matrix, tuning, segments = pdhg.matrix, pdhg.tuning, pdhg.matrix.segments
-    stakes, usage = matrix.costs.copy(), np.ones(len(columns)) if usage is None else usage
+    stakes = matrix.costs.copy()
     stakes[segments.choices] += tuning.range_share * matrix.costs[segments.loads] * segments.starts
-    counted, step = columns[matrix.upper[columns] > 1], tuning.weighing_step * tuning.weighing_rounds / rounds
+    counted, step = columns[matrix.upper[columns] > 1], tuning.weighing_speed / rounds
     for left in range(rounds if len(columns) else 0, 0, -1):
         pdhg.lower[counted] = np.maximum(pdhg.lower, np.floor(pdhg.values + tuning.least_use))[counted]
         fractions = (pdhg.values - pdhg.lower)[columns].clip(0, 1)
         usage = usage + step * (fractions - usage)
-        pdhg.costs[columns] = matrix.costs[columns] + stakes[columns] * (1 / usage.clip(tuning.least_use) - 1)
-        if left <= tuning.weighing_share * rounds:
+        pdhg.costs[columns] = matrix.costs[columns] + stakes[columns] * (1 / np.maximum(usage, tuning.least_use) - 1)
+        if left <= tuning.paying_share * rounds:
             unclear = np.flatnonzero((fractions > tuning.least_use) & (fractions < 1 - tuning.least_use))
             paid = columns[unclear[np.argsort(-fractions[unclear])[: -(-len(unclear) // left)]]]
             for column in paid.tolist():  # of a departure's ranges, only one
@@ -107,16 +103,14 @@ def fix_by_use(pdhg: Pdhg, binaries: Indexes) -> None:
     range_bounds(matrix, pdhg.lower, pdhg.upper)
 
 
-def surcharge_unused(pdhg: Pdhg, noise: float) -> None:
+def surcharge_unused(pdhg: Pdhg) -> None:
     """Surcharge whatever has no load yet, since its first pallet would bring on a whole charge."""
-    matrix, costs, segments = pdhg.matrix, pdhg.costs, pdhg.matrix.segments
+    matrix, segments, noise = pdhg.matrix, pdhg.matrix.segments, pdhg.tuning.flow_noise
     paid = np.bincount(segments.departures, matrix.costs[segments.choices])[segments.departures] > 0
-    costs[segments.loads[paid & (_loads(matrix, pdhg.values) <= noise)]] += (
-        pdhg.tuning.unused_surcharge * matrix.typical_cost
-    )
     charges = matrix.of_kind(Kind.CHARGE)
     idle = charges[_needed(matrix, pdhg.values, charges) * matrix.sizes[charges] <= noise]
-    costs[idle] += pdhg.tuning.unused_surcharge * matrix.typical_cost * matrix.sizes[idle]
+    idle = np.r_[idle, segments.loads[paid & (_loads(matrix, pdhg.values) <= noise)]]
+    pdhg.costs[idle] += pdhg.tuning.unused_surcharge * matrix.typical_cost * matrix.sizes[idle]
 
 
 def _needed(matrix: Matrix, values: Floats, charges: Indexes) -> Floats:

@@ -28,8 +28,8 @@ def fix_levels(pdhg: Pdhg, rounds: int, bias: float, clock: Clock) -> None:
     if (matrix.kinds[matrix.decisions] == Kind.DIRECT).all():
         return
     charged, ties = matrix.has_charges, Ties(matrix)
-    for _ in range(rounds + pdhg.tuning.slope_rounds if charged else 0):
-        scale_slopes(pdhg, pdhg.tuning.flow_noise)
+    for _ in range(rounds if charged else 0):
+        scale_slopes(pdhg)
         pdhg.advance(pdhg.tuning.short_run, clock)
     # Bounding the duals makes the rows elastic, which keeps an infeasibility in the period that has it.
     pdhg.dual_limits = (
@@ -45,7 +45,7 @@ def fix_levels(pdhg: Pdhg, rounds: int, bias: float, clock: Clock) -> None:
     if len((mixes := Mixes(pdhg)).periods):
         _run_at(pdhg, _within(ties, pdhg, mixes.above(bias), clock), clock)
     for _ in range(rounds if charged else 0):
-        scale_slopes(pdhg, pdhg.tuning.flow_noise)
+        scale_slopes(pdhg)
         pdhg.advance(pdhg.tuning.short_run, clock)
 
 
@@ -88,8 +88,8 @@ def fix_the_rest(pdhg: Pdhg, clock: Clock) -> None:
     bound = least_loads[segments.departures] > 0
     pdhg.fix(segments.choices[bound], ranges_due(matrix, pdhg.values, pdhg.tuning.flow_noise)[bound])
     range_bounds(matrix, pdhg.lower, pdhg.upper)
-    surcharge_unused(pdhg, pdhg.tuning.flow_noise)
-    pdhg.advance(pdhg.tuning.settling_phases if matrix.has_charges else pdhg.tuning.short_run, clock)
+    surcharge_unused(pdhg)
+    pdhg.advance(pdhg.tuning.short_run, clock)
 
 
 def fixed_duals(pdhg: Pdhg, values: Floats, clock: Clock) -> Floats:

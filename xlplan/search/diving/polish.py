@@ -109,6 +109,6 @@ class _Blocks:
             lp = Repair(part, duals, wanted, decided, part.level_options.capacities, self.clock).run(values, changed)
             self.changed[columns] = changed
             if len(columns) == len(self.values) and not len(lp.violated):  # no other block can mend what this leaves
-                lp.relax(self.clock, self.tuning.last_gain)
+                lp.relax(self.clock, 0)
         whole = (part.kinds == Kind.UNITS).any()
         self.values[columns] = lp.in_whole_units(self.clock, self.tuning.block_gap) if whole else lp.values

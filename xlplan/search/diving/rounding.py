@@ -46,7 +46,7 @@ def _fix_batches(pdhg: Pdhg, free: Indexes, rounds_left: int) -> None:
         batches = np.array(list(group))
         behind[product] += float((values[batches] * matrix.sizes[batches]).sum())
         for batch in batches:
-            made = bool(behind[product] > pdhg.tuning.batch_noise * matrix.sizes[batch])
+            made = bool(behind[product] > pdhg.tuning.level_noise * matrix.sizes[batch])
             behind[product] -= made * float(matrix.sizes[batch])
             pdhg.fix(batch, float(made))
 
@@ -59,7 +59,7 @@ def _fix_others(pdhg: Pdhg, free: Indexes, rounds_left: int, bias: float) -> Non
     for column in free[order].tolist():
         if pdhg.lower[column] < pdhg.upper[column]:
             others = clique(pdhg.matrix, column)
-            if len(others) > 1 or pdhg.values[column] > 1 - min(bias, pdhg.tuning.max_bias):
+            if len(others) > 1 or pdhg.values[column] > max(1 - bias, pdhg.tuning.undecided):
                 pdhg.fix(others, others == column)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ...solver import Floats, Watch
-from ..pausing import Pausable
+from ..pausing import CLOSING_SECONDS, Pausable
 from ..portfolio import Context
 from ..relaxation.mip import solve_mip
 from .workspace import MatrixOperator, Stage, Workspace
@@ -16,7 +16,8 @@ class BranchAndCut(MatrixOperator):
 
     def __init__(self, space: Workspace) -> None:
         super().__init__(space)
-        self._solver, self._given = Pausable(self._solve), space.incumbent.best
+        self._solver = Pausable(self._solve)
+        self._given: Floats | None = None
 
     def ready(self) -> bool:
         matrix, space = self.matrix, self.space
@@ -28,7 +29,7 @@ class BranchAndCut(MatrixOperator):
         self._solver.run(context.turn, context.patience())
 
     def close(self) -> None:
-        self._solver.close(self.tuning.closing_seconds)
+        self._solver.close(CLOSING_SECONDS)
 
     def _better(self) -> Floats | None:
         given, self._given = self._given, self.incumbent.best

@@ -107,46 +107,49 @@ class Dives(MatrixOperator):
 
 
 class ChargeDives(MatrixOperator):
-    """On the strongest relaxation, at the best levels: first the binaries, and then the trucks. Each dive is slower."""
+    """On the strongest relaxation, at the best levels: first the binaries, and then the trucks."""
 
     name, weight = "charge dives", 2
 
     def __init__(self, space: Workspace) -> None:
         super().__init__(space)
-        self._done, self._rounds, self._rng = 0, self.tuning.weighing_rounds, np.random.default_rng(0)
+        self._done, self._rounds = 0, self.tuning.weighing_rounds
 
     def applies(self, matrix: Matrix) -> bool:
-        return len(self.matrix.charges) > 0
+        return len(matrix.charges) > 0
 
     def ready(self) -> bool:
-        space, again = self.space, self.incumbent.clock.is_timed or not self._done
-        return (
-            space.stage == Stage.CUT
-            and again
-            and (space.levels.best is not None or not len(self.matrix.level_options.choices))
-        )
+        has_levels = self.space.levels.best is not None or not len(self.matrix.level_options.choices)
+        return self.space.stage == Stage.CUT and has_levels and (self.incumbent.clock.is_timed or not self._done)
 
     def step(self, context: Context) -> None:
-        space, tuning, clock, self._done = self.space, self.tuning, context.clock.share(), self._done + 1
-        pdhg, rounds = (space.extended or space.tightest).copy(), self._rounds
-        if len(self.matrix.level_options.choices) and space.levels.best:
+        space, matrix, tuning, clock = self.space, self.matrix, self.tuning, context.clock.share()
+        pdhg, counted, best = (
+            (space.extended or space.tightest).copy(),
+            matrix.upper[matrix.charges] > 1,
+            self.incumbent.best,
+        )
+        binaries, self._done = matrix.charges[~counted], self._done + 1
+        if len(matrix.level_options.choices) and space.levels.best:
             set_levels(pdhg, chosen_levels(space.levels.best))
             pdhg.advance(tuning.level_phases, clock)
-        several = self.matrix.upper[self.matrix.charges] > 1
-        binaries, usage = self.matrix.charges[~several], None
-        if (
-            self._done > 1 and (best := self.incumbent.best) is not None
-        ):  # by chance, and every other near the best plan
-            usage = np.maximum(best[binaries] * (self._done % 2), self._rng.uniform(tuning.jit, 1, len(binaries)))
-        settle(pdhg, binaries, rounds, clock, usage)
-        pdhg = pdhg.on(space.tightest.matrix, len(self.matrix.row_lower)) if space.extended else pdhg
+        # Later dives start from random weights, and every other one favours the best plan's charges.
+        usage = np.random.default_rng(self._done).uniform(0.5 if self._done > 1 else 1, 1, len(binaries))
+        settle(
+            pdhg,
+            binaries,
+            self._rounds,
+            clock,
+            usage if best is None else np.maximum(usage, best[binaries] * (self._done % 2)),
+        )
+        pdhg = pdhg.on(space.tightest.matrix, len(matrix.row_lower)) if space.extended else pdhg
         fix_by_use(pdhg, binaries)
-        for left in range(tuning.quick_rounds if len(self.matrix.of_kind(Kind.CHOICE)) else 1, 0, -1):
+        for left in range(tuning.quick_rounds if len(matrix.of_kind(Kind.CHOICE)) else 1, 0, -1):
             fix_some_choices(pdhg, left, tuning.bias)
             pdhg.advance(tuning.short_run, clock)
-        settle(pdhg, self.matrix.charges[several], 2 * rounds, clock)
+        settle(pdhg, matrix.charges[counted], 2 * self._rounds, clock)
         space.finish(pdhg)
-        self._rounds *= 1 + (clock.elapsed < tuning.dive_seconds)
+        self._rounds *= 1 + (clock.elapsed < tuning.dive_seconds and self._rounds < 16 * tuning.weighing_rounds)
 
 
 class LevelMoves(MatrixOperator):

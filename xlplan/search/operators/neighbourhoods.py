@@ -1,4 +1,4 @@
-"""Adaptive large neighbourhood search (Ropke and Pisinger, 2006): the solver improves one part of the plan at a time."""
+"""Adaptive large neighbourhood search (Ropke and Pisinger, 2006): the solver improves a part of the plan at a time."""
 
 from __future__ import annotations
 
@@ -43,25 +43,21 @@ class Neighbourhoods(MatrixOperator):
 
     def __init__(self, space: Workspace, axes: Sequence[Axis]) -> None:
         super().__init__(space)
+        matrix, tuning = self.matrix, self.tuning
+        wide = math.inf if len(matrix.charges) else tuning.kernel_margin  # beside charges, reduced costs tell little
         self._shapes = [
-            _Shape(own, margin, self.tuning.first_columns if own else self.tuning.first_decisions)
-            for count in range(3)
+            _Shape(own, margin, tuning.first_columns if own else tuning.first_decisions)
+            for count in range(matrix.csc.nnz > tuning.mip_nonzeros, 3)
             for own in itertools.combinations(axes, count)
-            # Beside charges, reduced costs tell little.
-            for margin in (
-                self.tuning.narrow_margin,
-                math.inf if len(self.matrix.charges) else self.tuning.kernel_margin,
-            )
-            if own or self.matrix.csc.nnz <= self.tuning.mip_nonzeros
+            for margin in (tuning.narrow_margin, wide)
         ]
         self.weight = 0.5 if space.hurries else 2  # on a large model, level moves gain more
         self._seeds, self._failures = itertools.count(), 0
 
     def ready(self) -> bool:
         patient = self.incumbent.clock.is_timed or self._failures < self.tuning.untimed_failures
-        return (
-            self.incumbent.best is not None and self.space.stage >= Stage.SETTLED and self.space.dives > 0 and patient
-        )
+        has_plan = self.incumbent.best is not None and self.space.dives > 0
+        return has_plan and self.space.stage >= Stage.SETTLED and patient and bool(self._shapes)
 
     def step(self, context: Context) -> None:
         tuning, shapes = self.tuning, self._shapes
@@ -73,18 +69,15 @@ class Neighbourhoods(MatrixOperator):
             shape, matrix = shapes[rng.choice(len(shapes), p=odds / odds.sum())], self.space.tightest.matrix
             free, found = self._free(shape, values, rng), [values]
             # Once small neighbourhoods fail, larger ones get more time.
-            seconds = max(tuning.part_seconds, 4 * whole.elapsed) * (
-                1 + self._failures / len(shapes) * tuning.seconds_growth
-            )
+            seconds = max(tuning.part_seconds, 4 * whole.elapsed) * (1 + self._failures / len(shapes) * 0.5)
             solve_part(matrix, free, values, tuning.part_gap, clock := context.clock.share(1, seconds), found.append)
             if saved := max(0, matrix.cost(values) - matrix.cost(found[-1])):
                 self.space.amend(values, found[-1])
-            growth = np.clip(math.sqrt(seconds / 2 / (clock.elapsed or 1)), 1 / tuning.size_growth, tuning.size_growth)
+            growth = np.clip(math.sqrt(seconds / 2 / (clock.elapsed or 1)), 2 / 3, 1.5)
             shape.size = min(max(shape.size * growth, 2), len(values))
             shape.saved, shape.seconds = 0.8 * shape.saved + saved, 0.8 * shape.seconds + whole.elapsed
-            self._failures = (
-                self._failures // 2 if saved > tuning.part_gap * abs(matrix.cost(values)) else self._failures + 1
-            )
+            gained = saved > tuning.part_gap * abs(matrix.cost(values))
+            self._failures = self._failures // 2 if gained else self._failures + 1
 
     def _free(self, shape: _Shape, values: Floats, rng: np.random.Generator) -> Mask:
         space, guide = self.space, self.space.tightest.copy()
@@ -93,9 +86,8 @@ class Neighbourhoods(MatrixOperator):
         if space.guide:
             wanted |= space.guide.copy().candidates(shape.margin)
         if shape.axes:
-            distances = np.max(
-                [axis(rng, Start(values, relaxed, wanted)) for axis in shape.axes], axis=0
-            ) + 1e-6 * rng.random(len(values))
+            start = Start(values, relaxed, wanted)
+            distances = np.max([axis(rng, start) for axis in shape.axes], axis=0) + 1e-6 * rng.random(len(values))
             own = np.flatnonzero(wanted & ~matrix.structural)
             nearest, size = own[np.argsort(distances[own])], int(shape.size)
             # A little further out, goods may still move, within the decisions that stand.
@@ -109,7 +101,7 @@ class Neighbourhoods(MatrixOperator):
         return free
 
     def _with_totals(self, columns: Indexes) -> Mask:
-        """These, and the totals and decisions that hang on them: a total, its level, that level's rivals, their totals."""
+        """These, and what hangs on them: a total, its level, that level's rivals, and their totals."""
         matrix, free = self.matrix, np.zeros(len(self.matrix.costs), dtype=bool)
         free[columns], structure = True, np.flatnonzero(matrix.structural)
         entries = abs(matrix.csc[:, structure]).T

@@ -75,35 +75,28 @@ class Workspace:
 
     def finish(self, levels: Pdhg, threads: int = 1, rough: bool = False) -> None:
         """Make a plan at these levels, unless it cannot beat the incumbent. A `rough` one need not be polished."""
-        matrix, incumbent, pdhg, factor = self.matrix, self.incumbent, levels.copy(), 1.0
+        matrix, tuning, incumbent, pdhg, factor = self.matrix, self.tuning, self.incumbent, levels.copy(), 1.0
         clock, pdhg.threads = incumbent.clock.share(), threads
         if not rough and levels is self.levels.best:
             self.finished = levels
-        if len(matrix.assignments) and matrix.csc.nnz <= self.tuning.mip_nonzeros:
+        if len(matrix.assignments) and matrix.csc.nnz <= tuning.mip_nonzeros:
             # After a warm start the duals are settled, so a narrow kernel usually holds a first plan that is as good.
-            narrow = [self.tuning.resumed_margin] * (self.is_resumed and not self.guide)
-            for margin in (*narrow, self.tuning.kernel_margin):
+            narrow = [tuning.resumed_margin] * (self.is_resumed and not self.guide)
+            kernel, offer = (
+                replace(matrix, lower=pdhg.lower, upper=pdhg.upper),
+                partial(self.offer, guide=levels.copy()),
+            )
+            for margin in (*narrow, tuning.kernel_margin):
                 if pdhg.estimate() < incumbent.cost:
-                    kernel, values = (
-                        replace(matrix, lower=pdhg.lower, upper=pdhg.upper),
-                        pdhg.values.clip(pdhg.lower, pdhg.upper),
-                    )
-                    brief = clock.share(self.tuning.mip_share, self.tuning.kernel_seconds)
-                    solve_part(
-                        kernel,
-                        pdhg.candidates(margin),
-                        values,
-                        self.tuning.kernel_gap,
-                        brief,
-                        partial(self.offer, guide=levels.copy()),
-                    )
+                    free, brief = pdhg.candidates(margin), clock.share(tuning.mip_share, tuning.kernel_seconds)
+                    solve_part(kernel, free, pdhg.values.clip(pdhg.lower, pdhg.upper), tuning.kernel_gap, brief, offer)
                 if self.guide:
                     return
         fix_the_rest(pdhg, clock)
         if pdhg.estimate() >= incumbent.cost and not matrix.has_charges:
             return
         if self.hurries and self._project(pdhg, clock) and rough:
-            factor = self.tuning.polish_factor
+            factor = tuning.polish_factor
         else:
             for values in polish(pdhg, self.root, clock):
                 self.offer(values, pdhg)

@@ -22,16 +22,18 @@ def add_cuts(pdhg: Pdhg, given: Indexes | None = None) -> int:
     matrix, values, count = pdhg.matrix, pdhg.values, len(pdhg.values)
     flows = np.flatnonzero(matrix.amounts & (values > 0 if given is None else np.isin(np.arange(count), given % count)))
     own, upper, blocks = sparse.eye_array(count, format="csr")[flows], matrix.upper[flows], []
-    least = pdhg.tuning.cut_violation * np.maximum(values[flows], pdhg.tuning.flow_noise)
+    least = np.maximum(values[flows], pdhg.tuning.flow_noise)
     for kind, (base, binaries) in enumerate(_gates(matrix, flows)):
         gated, codes = np.diff(binaries.indptr) > 0, kind * count + flows
         rows = (own - binaries * upper[:, None]).tocsr()
-        wanted = rows @ values > base * upper + least if given is None else np.isin(codes, given)
+        wanted = (
+            rows @ values > base * upper + pdhg.tuning.cut_violation * least if given is None else np.isin(codes, given)
+        )
         wanted &= gated & ~np.isin(codes, pdhg.cuts)
         blocks.append((rows[wanted], base * upper[wanted], flows[wanted], codes[wanted]))
         if given is None:
             rows, limits = _covers(matrix, values, flows[gated], base, binaries[gated])
-            wanted = rows @ values > limits + pdhg.tuning.cover_factor * least[gated]
+            wanted = rows @ values > limits + pdhg.tuning.cover_violation * least[gated]
             blocks.append((rows[wanted], limits[wanted], flows[gated][wanted], np.full(wanted.sum(), NOWHERE)))
     cuts, *figures = zip(*blocks, strict=True)
     limits, flows, codes = map(np.concatenate, figures)
@@ -49,9 +51,14 @@ def _gates(matrix: Matrix, flows: Indexes) -> list[tuple[int, Any]]:
     # A single source is the only column that has a negative coefficient in its rows.
     negatives = np.bincount(matrix.csc.indices[matrix.csc.data < 0], minlength=len(matrix.row_upper))
     alone = (sources.data < 0) & ((negatives == 1) & (matrix.row_upper == 0))[sources.row]
+    # Goods that circle to fill a load are beyond a stricter matrix's bounds, so its ranges must stay fractional.
+    ranged = (segments.rows >= 0) & (not matrix.is_stricter)
     allowing = (
         (0, (entered @ sparse.csr_array((np.ones(len(rows)), (rows, columns)), matrix.csc.shape)).tocsr())
-        for rows, columns in ((segments.rows, segments.choices), (sources.row[alone], choices[sources.col[alone]]))
+        for rows, columns in (
+            (segments.rows[ranged], segments.choices[ranged]),
+            (sources.row[alone], choices[sources.col[alone]]),
+        )
     )
     return [(1, -by_site[matrix.sites[flows, 0]]), *allowing]
 

@@ -25,7 +25,7 @@ def refutes(root: Pdhg, clock: Clock, insist: bool = False) -> bool:
         return False
     pdhg, farkas, matrix = root.copy(), _Farkas(root.matrix), root.matrix
     pdhg.dual_limits = np.full(len(pdhg.duals), np.inf)  # clipping would bend the ray
-    if insist and farkas.certifies(violated_ray(pdhg) * (pdhg.duals == 0), pdhg.values, clock):
+    if insist and farkas.certifies(violated_ray(pdhg, FEASIBILITY) * (pdhg.duals == 0), pdhg.values, clock):
         return True
     share = clock.share(matrix.tuning.insistent_share) if insist else clock
     for _ in range(matrix.tuning.insistent_tries if insist else matrix.tuning.tries):
@@ -45,10 +45,10 @@ def refutes(root: Pdhg, clock: Clock, insist: bool = False) -> bool:
     return False
 
 
-def violated_ray(pdhg: Pdhg) -> Floats:
+def violated_ray(pdhg: Pdhg, noise: float) -> Floats:
     """A dual ray of the violated rows. PDHG leaves their duals alone where no column is left that could help."""
     matrix = pdhg.matrix
-    wanted = matrix.violations(pdhg.values) > FEASIBILITY
+    wanted = matrix.violations(pdhg.values) > noise
     return np.asarray(wanted * np.where(matrix.csc @ pdhg.values < matrix.row_lower, 1.0, -1.0))
 
 

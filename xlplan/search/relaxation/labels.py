@@ -31,7 +31,7 @@ class LabelCorrecting:
     def correct(self, duals: Floats, values: Floats, upper: Floats) -> None:
         """In place. A flow whose value is near its upper bound may keep a negative reduced cost."""
         columns, costs = self._columns, self._matrix.costs[self._columns]
-        free = values[columns] < self._matrix.tuning.saturated * upper[columns]
+        free = values[columns] < self._matrix.tuning.decided * upper[columns]
         for _ in range(self._matrix.tuning.label_passes):
             gains = self._transposed @ duals - costs
             if not len(wrong := np.flatnonzero(free & (gains > 1e-12 * (1 + costs)))):

@@ -42,12 +42,12 @@ class Pdhg:
         return twin
 
     def on(self, matrix: Matrix, rows: int) -> Pdhg:
-        """The same point in a matrix that has more columns, or fewer, and that begins with the same `rows`."""
-        twin, columns = Pdhg(matrix), min(len(self.values), len(matrix.costs))
+        """The same point in a matrix that has only the first columns, and that begins with the same `rows`."""
+        twin, columns = Pdhg(matrix), len(matrix.costs)
         for name in ("lower", "upper", "costs", "values", "primal_moves", "duals", "dual_moves"):
             count = rows if name.startswith("dual") else columns
             getattr(twin, name)[:count] = getattr(self, name)[:count]
-        twin.phases = self.phases if columns == len(matrix.costs) else 0  # new columns need a wide working set
+        twin.phases = self.phases
         return twin
 
     def restore(self, earlier: Pdhg) -> None:

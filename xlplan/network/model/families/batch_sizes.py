@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from ....search.tags import Kind
+from ....search.tags import Kind, LoadSegments
 from ...network import Network
 from ..blocks import ElasticLimit, at
 from ..explosion import batch_surplus
@@ -73,7 +73,7 @@ def _state_price_breaks(model: Model) -> None:
     runs, step = (own.astype(np.intp) for own in numbers)
     ends = np.minimum(ends, sums(batches.runs, batches.most, len(curved))[runs])
     labels, wanted = at(run=runs, step=step), (ends > 0) & (starts <= ends + 1e-9 * network.unit)
-    choices = run_columns(model, "at_price", labels, wanted, fixed_costs, "production", Kind.CHOICE)
+    choices = run_columns(model, "at_price", labels, wanted, fixed_costs, "production", Kind.SEGMENT)
     amounts = run_columns(model, "priced", labels, ends * wanted, unit_costs, "production", Kind.TOTAL)
     totals = model.equations("output", each, where=curved)
     model.put(totals[batches.runs], batches.columns, batches.pallets)
@@ -84,6 +84,8 @@ def _state_price_breaks(model: Model) -> None:
         model.put(rows, amounts)
         model.put(rows, choices, -edges)
     model.put(model.rows("one_price", each, upper=1, where=curved)[runs], choices)
+    ranges = choices, amounts, len(a.origins) + runs, starts, ends, np.zeros_like(wanted), totals[runs]
+    model.price_ranges = LoadSegments._make(own[wanted] for own in ranges)
 
 
 def _source(network: Network, run: int, _: int) -> Hashable:

@@ -47,7 +47,8 @@ def state_lots(model: Model) -> None:
     """
     if model.options.formulation == STANDARD or not (charged := _charged(model)).any():
         return
-    inputs = Inputs.of(model, links := Links.of(model))
+    # Tracing components costs branch and cut more at each node than it saves in nodes.
+    inputs = Inputs.of(model, links := Links.of(model), with_recipes=model.options.formulation != "auto")
     for reach, most_legs, exactly in _reaches(model, charged):
         if traced := trace(model, links, inputs, reach, most_legs):
             _state_shares(model, links, inputs, traced, exactly)
