@@ -23,7 +23,7 @@ from ..search.steps import Once, branch_and_cut
 from ..solver import HIGHS, Values, find_solver
 from .task import Task
 
-_PLAIN = "plain"  # the standard formulation without bounds on single flows
+PLAIN = "plain"  # the standard formulation without bounds on single flows
 Start = tuple[float, Plan]  # a heuristic's plan, with its cost
 
 
@@ -84,7 +84,7 @@ class Search:
             return self._race([self._operator(chosen)], deadline)
         # Beside levels and curves, the strengthenings slow each node by more than they save in nodes.
         mixed = any(platform.levels for platform in network.platforms.values())
-        first, second = (_PLAIN, "auto") if mixed or any(arc.tariff.curve for arc in network.arcs) else ("auto", _PLAIN)
+        first, second = (PLAIN, "auto") if mixed or any(arc.tariff.curve for arc in network.arcs) else ("auto", PLAIN)
         return self._in_both(first, second, deadline)
 
     def _needs_a_look(self) -> bool:
@@ -97,7 +97,7 @@ class Search:
         if self.task.cores > 1:
             head_start = Clock().share(1, tuning.head_start)
             return self._race([self._operator(first), self._operator(second, due=head_start.is_up)], deadline, 2)
-        brief = [self._operator(_PLAIN, tuning.first_share, tuning.first_seconds)] if first == _PLAIN else []
+        brief = [self._operator(PLAIN, tuning.first_share, tuning.first_seconds)] if first == PLAIN else []
         return self._race([*brief, self._operator("auto")], deadline)
 
     def first_look(self, deadline: float | None) -> str:
@@ -121,7 +121,7 @@ class Search:
     def _run(
         self, formulation: str, share: float, seconds: float, clock: Clock, stop: Callable[[], bool] = lambda: False
     ) -> None:
-        incumbent, plain = self.incumbent, formulation == _PLAIN
+        incumbent, plain = self.incumbent, formulation == PLAIN
         incumbent.tell(Phase("Solving" if incumbent.best else "Building the model"))
         options = {"formulation": STANDARD, "flow_bounds": False} if plain else {"formulation": formulation}
         model = state_model(self.task.network, covers=True, **options)

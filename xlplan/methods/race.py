@@ -62,7 +62,9 @@ class Race(exact.Search):
     def _in_both(self, first: str, second: str, deadline: float | None) -> str:
         if self.task.method != "auto":
             return super()._in_both(first, second, deadline)
-        incumbent, tuning = self.incumbent, self.tuning
+        incumbent, tuning, network = self.incumbent, self.tuning, self.task.network
+        if len(network.periods) == len(network.products) == 1:  # a lot is then no finer than a flow
+            first, second = exact.PLAIN, "auto"
         incumbent.clock, incumbent.tell = (clock := Clock(deadline)), self._tell
         solvers = [_Formulation(self, first, 4, 0), _Formulation(self, second, 1, tuning.head_start)]
         try:

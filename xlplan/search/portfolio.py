@@ -82,7 +82,7 @@ class Stepwise(Operator[Any]):
         self.ended = not any(context.turn.is_up() for _ in self._steps)
 
 
-@dataclass
+@dataclass(eq=False)
 class _Account:
     operator: Operator[Any]
     gain: Gain = field(default_factory=Gain)  # since its last turn ended
@@ -141,8 +141,9 @@ class _Portfolio:
                     )
                     seconds = min(max(tuning.turn_share * elapsed, tuning.least_turn), tuning.longest_turn)
                     account.running += 1
+                    least = min(each.charged for each in self.accounts if each.running or each in ready)
                     for each in self.accounts:  # one that had no work is not owed the time that went by
-                        each.charged = max(each.charged, min(own.charged for own in ready))
+                        each.charged = max(each.charged, least)
                     if wide := account.operator.wide:
                         self._held = clock.share(1, tuning.patience * elapsed + tuning.longest_turn)
                     return account, Context(clock, clock.share(1, seconds), self.cores if wide else 1)
