@@ -58,8 +58,9 @@ class Pausable:
 
     def _should_stop(self) -> bool:
         with self._changed:
-            self._paused = self._turn.is_up()
-            self._changed.notify_all()
-            self._changed.wait_for(lambda: self._closed or not self._paused)
+            if self._turn.is_up():
+                self._paused = True
+                self._changed.notify_all()
+                self._changed.wait_for(lambda: self._closed or not self._paused)
         CREDITED.set(self._gain)
         return self._closed

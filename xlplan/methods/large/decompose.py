@@ -43,9 +43,8 @@ class NetworkCuts(Cuts):
         """With lots traced through the charges, if there are any and the lots are not too many."""
         if self.matrix.csc.nnz > self.tuning.large_nonzeros or not len(self.matrix.charges):
             return None
-        traced = Presolved(
-            self._presolved.model.network, tuning=self.tuning, formulation=FIRST_ORDER, circling=True
-        ).matrix
+        network = self._presolved.model.network
+        traced = Presolved(network, tuning=self.tuning, formulation=FIRST_ORDER, circling=True).matrix
         return traced if len(traced.costs) > len(self.matrix.costs) else None
 
 
@@ -59,11 +58,8 @@ def _new_lanes(presolved: Presolved) -> Floats:
 
 def operators(presolved: Presolved, space: Workspace, task: Task) -> list[portfolio.Operator[Matrix]]:
     known = presolved.options_named(task.levels)
-    first = (
-        Resume(space, resumed(presolved, task.root), known)
-        if task.root
-        else FirstDive(space, known, _new_lanes(presolved))
-    )
+    root = task.root and resumed(presolved, task.root)
+    first = Resume(space, root, known) if root else FirstDive(space, known, _new_lanes(presolved))
     cuts, dives = NetworkCuts(space, presolved), Dives(space, skip_quick=len(known) > 0)
     return [
         *(first, Relax(space), Refute(space), cuts, PackingDive(space, cuts.packing), ChargeDives(space), dives),

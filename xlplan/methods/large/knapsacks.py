@@ -19,6 +19,8 @@ class Knapsacks(NamedTuple):
     def best(self, gains: Floats, items: Indexes) -> tuple[Floats, Indexes]:
         """Each one's best gain from these items, and those packed. The dynamic programs all advance together."""
         items = items[(gains[items] > 0) & (self.weights[items] <= self.rooms[self.owners[items]])]
+        # A depot without a limit may have very many, and they need no program.
+        weightless, items = items[self.weights[items] == 0], items[self.weights[items] > 0]
         items = items[np.argsort(self.owners[items], kind="stable")]
         turns = np.arange(len(items)) - np.searchsorted(self.owners[items], self.owners[items])
         width, heaviest = self.rooms.max() + 1, self.weights[items].max(initial=0)
@@ -30,11 +32,12 @@ class Knapsacks(NamedTuple):
             before, after = table[owners, heaviest:], shifted[owners, heaviest - self.weights[own]] + gains[own, None]
             table[owners, heaviest:] = np.maximum(before, after)
             steps.append((own, after > before))
-        packed, free = [items[:0]], self.rooms.copy()
+        packed, free = [weightless], self.rooms.copy()
         for own, better in reversed(steps):
             packed.append(own := own[better[np.arange(len(own)), free[self.owners[own]]]])
             free[self.owners[own]] -= self.weights[own]
-        return table[np.arange(len(free)), heaviest + self.rooms], np.concatenate(packed)
+        sure = np.bincount(self.owners[weightless], gains[weightless], len(free))
+        return table[np.arange(len(free)), heaviest + self.rooms] + sure, np.concatenate(packed)
 
     def core(self, gains: Floats) -> Indexes:
         """Each one's best items for their weight. The others are seldom packed."""

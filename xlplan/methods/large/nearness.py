@@ -31,10 +31,8 @@ def axes_of(presolved: Presolved) -> list[Axis]:
         moving = np.flatnonzero(start.wanted & (origins != places) & ~matrix.structural)
         used = np.flatnonzero(counts := np.bincount(lane[moving], minlength=len(lanes)))
         costs = np.bincount(lane[moving], (matrix.costs / matrix.sizes)[moving].clip(0))[used] / counts[used]
-        ends, lengths = (
-            np.divmod(lanes[used], count),
-            (costs + 0.1 * matrix.typical_cost) * rng.uniform(1, 1.5, len(used)),
-        )
+        ends, lengths = np.divmod(lanes[used], count), costs + 0.1 * matrix.typical_cost
+        lengths *= rng.uniform(1, 1.5, len(used))
         centre = places[rng.choice(moving)] if len(moving) else 0
         ranks = _ranks(csgraph.dijkstra(sparse.csr_array((lengths, ends), (count, count)), False, centre))
         for _ in range(3):

@@ -27,7 +27,7 @@ _CELLS = 400  # of a capacity, at most. Loads are rounded down to these, which o
 _MOST_CUSTOMERS = 10  # in a median depot; beyond that, a fraction of one more hardly matters
 _STEPS, _DIVE_STEPS = (1e-3, 1e-4, 200), (3e-4, 1e-4, 20)  # the share of the cost that each aims to gain, and how many
 _DEFLECTION, _MEMORY, _ROUNDS_PER_CORE = 0.3, 0.9, 10
-_DIVE_SHARE, _LEFT_TO_SOLVER = 0.1, 15  # of the depots in use is settled in a round; customers
+_DIVE_SHARE, _LEFT_TO_SOLVER = 0.1, 15  # of the waiting customers is settled in a round; customers
 
 
 class Packing:
@@ -35,18 +35,14 @@ class Packing:
 
     def __init__(self, presolved: Presolved) -> None:
         self.matrix = matrix = presolved.matrix
-        options, self.loads, self.sites = (
-            matrix.level_options,
-            presolved.first_loads(),
-            matrix.sites[matrix.assignments, 0],
-        )
+        options, self.loads = matrix.level_options, presolved.first_loads()
+        self.sites = matrix.sites[matrix.assignments, 0]
         most = np.zeros(matrix.site_count)
         np.maximum.at(most, options.sites, np.where(options.active, presolved.hard_capacities(), 0))
         self.capacities, whole = np.where(np.isfinite(most), most, 0), not (self.loads * presolved.unit % 1).any()
         cells = np.where(self.capacities > 0, np.maximum(self.capacities / _CELLS, whole / presolved.unit), np.inf)
-        rooms, weights = (
-            np.floor(each + 1e-9).astype(np.intp) for each in (self.capacities / cells, self.loads / cells[self.sites])
-        )
+        rooms = np.floor(self.capacities / cells + 1e-9).astype(np.intp)
+        weights = np.floor(self.loads / cells[self.sites] + 1e-9).astype(np.intp)
         self.knapsacks = Knapsacks(rooms, self.sites, weights)
         self.rows, self.customers = np.unique(matrix.demand_rows[matrix.assignments], return_inverse=True)
         self.prices = self.costs = self.openings = self.shares = np.zeros(0)
@@ -65,10 +61,8 @@ class Packing:
         gains = (self.prices[self.customers] - self.costs).clip(0) * (self.capacities > 0)[sites]
         profits = self.knapsacks.best(gains, own := np.flatnonzero(gains))[0]
         # Each cut is stated in shares of its depot's capacity, like the rows beside it.
-        scales, closed = (
-            np.where(profits > 0, self.capacities / profits.clip(1e-12), 0),
-            np.flatnonzero(~options.active),
-        )
+        scales = np.where(profits > 0, self.capacities / profits.clip(1e-12), 0)
+        closed = np.flatnonzero(~options.active)
         entries = np.r_[sites[own], options.sites[closed]], np.r_[matrix.assignments[own], options.choices[closed]]
         weights = np.r_[gains[own], profits[options.sites[closed]]] * scales[entries[0]]
         cuts, wanted = sparse.csr_array((weights, entries), (len(scales), len(matrix.costs))), np.flatnonzero(scales)
@@ -100,9 +94,8 @@ class Packing:
     def _start_from(self, root: Pdhg) -> None:
         """The knapsacks take the place of the rows on decisions alone, and of the cheapest levels' capacities."""
         matrix, options, columns = self.matrix, self.matrix.level_options, self.matrix.assignments
-        reduced = matrix.costs - matrix.csc.T @ (
-            root.duals * matrix.touched(np.flatnonzero(matrix.kinds < Kind.DIRECT))
-        )
+        beside_flows = matrix.touched(np.flatnonzero(matrix.kinds < Kind.DIRECT))
+        reduced = matrix.costs - matrix.csc.T @ (root.duals * beside_flows)
         active, (self.openings, rents) = np.flatnonzero(options.active), np.zeros((2, matrix.site_count))
         active = active[np.argsort(-matrix.costs[options.choices[active]])]
         self.openings[options.sites[active]] = matrix.costs[options.choices[active]]

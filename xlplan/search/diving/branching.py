@@ -38,10 +38,8 @@ class Branching:
     def __init__(self, root: Pdhg, bound: float) -> None:
         self.tuning, root = root.tuning, root.copy()
         matrix, options = root.matrix, root.matrix.level_options
-        closed, self._others = (
-            np.flatnonzero(~options.active),
-            matrix.decisions[matrix.kinds[matrix.decisions] != Kind.LEVEL],
-        )
+        closed = np.flatnonzero(~options.active)
+        self._others = matrix.decisions[matrix.kinds[matrix.decisions] != Kind.LEVEL]
         tiers, tier = np.unique(options.tiers[closed], return_inverse=True)
         shape = len(tiers), len(matrix.costs)
         self._counts = counts = sparse.csr_array((np.ones(len(closed)), (tier, options.choices[closed])), shape)
@@ -54,12 +52,9 @@ class Branching:
         of_tiers = 2 * np.bincount(tier, steps[np.argsort(ladder)][closed]) / np.bincount(tier)  # so these go first
         # The sums to branch on are the counts, the shares up to each rung of the ladder, and the other decisions.
         self._stakes = np.r_[of_tiers, steps, (np.abs(matrix.costs) + matrix.typical_cost * matrix.sizes)[self._others]]
-        self._kin = np.unique(
-            np.r_[-1 - tiers, options.tiers[ladder], np.full(len(self._others), np.inf)], False, True
-        )[1]
-        self._gains, self._tries = np.zeros(
-            (2, 2, len(self._stakes))
-        )  # by side: for a unit moved, as shares of the stake
+        kin = np.r_[-1 - tiers, options.tiers[ladder], np.full(len(self._others), np.inf)]
+        self._kin = np.unique(kin, return_inverse=True)[1]
+        self._gains, self._tries = np.zeros((2, 2, len(kin)))  # by side: for a unit moved, as shares of the stake
         node_bytes = sum(a.nbytes for a in vars(root).values() if isinstance(a, np.ndarray))
         self.tree = Tree(_Node(root), bound, self.tuning.tree_bytes // max(1, node_bytes))
 

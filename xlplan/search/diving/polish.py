@@ -50,10 +50,8 @@ def _nudges(matrix: Matrix) -> Floats:
 
 class _Blocks:
     def __init__(self, pdhg: Pdhg, clock: Clock) -> None:
-        paid = np.where(
-            pdhg.matrix.kinds >= Kind.CHARGE, np.minimum(pdhg.lower, pdhg.upper) * (pdhg.lower < pdhg.upper), 0
-        )
-        lower = np.maximum(pdhg.matrix.lower, paid)
+        paid = (pdhg.matrix.kinds >= Kind.CHARGE) & (pdhg.lower < pdhg.upper)  # trucks, to which more may be added
+        lower = np.where(paid, pdhg.lower, pdhg.matrix.lower)
         self.matrix = matrix = replace(pdhg.matrix, costs=pdhg.costs + _nudges(pdhg.matrix), lower=lower)
         self.duals, self.threads, self.tuning, self.clock = pdhg.duals, pdhg.threads, pdhg.tuning, clock
         self.values = np.clip(pdhg.values, pdhg.lower, pdhg.upper)

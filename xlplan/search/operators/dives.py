@@ -124,24 +124,16 @@ class ChargeDives(MatrixOperator):
 
     def step(self, context: Context) -> None:
         space, matrix, tuning, clock = self.space, self.matrix, self.tuning, context.clock.share()
-        pdhg, counted, best = (
-            (space.extended or space.tightest).copy(),
-            matrix.upper[matrix.charges] > 1,
-            self.incumbent.best,
-        )
+        pdhg, counted = (space.extended or space.tightest).copy(), matrix.upper[matrix.charges] > 1
         binaries, self._done = matrix.charges[~counted], self._done + 1
         if len(matrix.level_options.choices) and space.levels.best:
             set_levels(pdhg, chosen_levels(space.levels.best))
             pdhg.advance(tuning.level_phases, clock)
         # Later dives start from random weights, and every other one favours the best plan's charges.
         usage = np.random.default_rng(self._done).uniform(0.5 if self._done > 1 else 1, 1, len(binaries))
-        settle(
-            pdhg,
-            binaries,
-            self._rounds,
-            clock,
-            usage if best is None else np.maximum(usage, best[binaries] * (self._done % 2)),
-        )
+        if self._done % 2 and (best := self.incumbent.best) is not None:
+            usage = np.maximum(usage, best[binaries])
+        settle(pdhg, binaries, self._rounds, clock, usage)
         pdhg = pdhg.on(space.tightest.matrix, len(matrix.row_lower)) if space.extended else pdhg
         fix_by_use(pdhg, binaries)
         for left in range(tuning.quick_rounds if len(matrix.of_kind(Kind.CHOICE)) else 1, 0, -1):

@@ -82,10 +82,8 @@ class Workspace:
         if len(matrix.assignments) and matrix.csc.nnz <= tuning.mip_nonzeros:
             # After a warm start the duals are settled, so a narrow kernel usually holds a first plan that is as good.
             narrow = [tuning.resumed_margin] * (self.is_resumed and not self.guide)
-            kernel, offer = (
-                replace(matrix, lower=pdhg.lower, upper=pdhg.upper),
-                partial(self.offer, guide=levels.copy()),
-            )
+            kernel = replace(matrix, lower=pdhg.lower, upper=pdhg.upper)
+            offer = partial(self.offer, guide=levels.copy())
             for margin in (*narrow, tuning.kernel_margin):
                 if pdhg.estimate() < incumbent.cost:
                     free, brief = pdhg.candidates(margin), clock.share(tuning.mip_share, tuning.kernel_seconds)

@@ -103,9 +103,8 @@ class RestrictedLp:
         for room in 0, 1, 3, math.inf:
             self.limit(own, lower, upper)
             if 0 < room < math.inf and len(shared):
-                self._lp.set_limits(
-                    self._rows[shared], -math.inf, limits - room * weights[shared].max(axis=1).toarray().ravel()
-                )
+                heaviest = weights[shared].max(axis=1).toarray().ravel()
+                self._lp.set_limits(self._rows[shared], -math.inf, limits - room * heaviest)
                 self._add_slacks(1, shared)
                 self.relax(clock, matrix.tuning.block_gain)
                 self._lp.set_limits(self._rows[shared], -math.inf, limits)
