@@ -266,7 +266,7 @@ def draw(path: Path, traces: dict[str, dict[str, Trace]]) -> None:
             chart.set_title({"name": name})
             chart.set_x_axis({"name": "Seconds", "label_position": "low"})
             chart.set_y_axis({"name": "Proven gap", "log_base": 10, "num_format": "0.00%"})
-            sheet.insert_chart("H2", chart)
+            sheet.insert_chart("L2", chart)
 
 
 def main() -> None:

@@ -53,7 +53,7 @@ def _new_lanes(presolved: Presolved) -> Floats:
     network, flows = presolved.model.network, presolved.model.flows
     others = decisions_of(network, network.last).sources.values() if network.last else ()
     new = np.isin(flows.departures, [departure for own in others for departure in own])
-    return presolved.costs_of(sums(flows.columns, 1.0 * new, 0)) / presolved.unit
+    return presolved.costs_of(sums(flows.columns, new.astype(float), 0)) / presolved.unit
 
 
 def operators(presolved: Presolved, space: Workspace, task: Task) -> list[portfolio.Operator[Matrix]]:
