@@ -122,8 +122,9 @@ class Matrix:
     def step_scales(self) -> Floats:
         """A big-M's row seldom has a dual beyond its charge ÷ M, and a wider step would freeze that binary."""
         paid = self.charges[self.costs[self.charges] > 0]
-        scales, entries = self.dual_scales.copy(), self.csc[:, paid].minimum(0).tocoo()
-        np.minimum.at(scales, entries.row, -self.tuning.charge_scale * self.costs[paid[entries.col]] / entries.data)
+        scales, entries = self.dual_scales.copy(), self.csc[:, paid].tocoo()
+        rows, columns, weights = (each[entries.data < 0] for each in (entries.row, entries.col, entries.data))
+        np.minimum.at(scales, rows, -self.tuning.charge_scale * self.costs[paid[columns]] / weights)
         return scales
 
     def cost(self, values: Floats) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse import csgraph
 
@@ -22,8 +23,7 @@ def axes_of(presolved: Presolved) -> list[Axis]:
     def product(rng: np.random.Generator, start: Start) -> Floats:
         """Along the recipes, and beyond them at random."""
         links = np.unique(recipes, axis=1)
-        graph = sparse.csr_array((rng.random(links.shape[1]), tuple(links)), (a.shape[2],) * 2)
-        steps = csgraph.dijkstra(graph, False, rng.integers(a.shape[2]))
+        steps = _distances(links, rng.random(links.shape[1]), a.shape[2], rng.integers(a.shape[2]))
         return np.asarray(np.append(_ranks(np.minimum(steps, 3 + rng.random(len(steps)))), 0)[presolved.products])
 
     def region(rng: np.random.Generator, start: Start) -> Floats:
@@ -34,7 +34,7 @@ def axes_of(presolved: Presolved) -> list[Axis]:
         ends, lengths = np.divmod(lanes[used], count), costs + 0.1 * matrix.typical_cost
         lengths *= rng.uniform(1, 1.5, len(used))
         centre = places[rng.choice(moving)] if len(moving) else 0
-        ranks = _ranks(csgraph.dijkstra(sparse.csr_array((lengths, ends), (count, count)), False, centre))
+        ranks = _ranks(_distances(ends, lengths, count, centre))
         for _ in range(3):
             np.minimum.at(ranks, ends[0], ranks[ends[1]])
         return np.asarray(np.append(ranks, 0)[places])
@@ -50,6 +50,11 @@ def axes_of(presolved: Presolved) -> list[Axis]:
 
     sizes = {period: a.period_count, product: a.shape[2], region: count - 2, sender: len(matrix.assignments)}
     return [axis for axis, size in sizes.items() if size > 1]
+
+
+def _distances(ends: ArrayLike, lengths: ArrayLike, count: int, centre: ArrayLike) -> Floats:
+    starts, stops = np.asarray(ends, dtype=np.int32)  # SciPy 1.12 takes no longer indexes
+    return np.asarray(csgraph.dijkstra(sparse.csr_array((lengths, (starts, stops)), (count, count)), False, centre))
 
 
 def _ranks(distances: Floats) -> Floats:
