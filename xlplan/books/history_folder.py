@@ -29,6 +29,7 @@ _UNSAVED_SECONDS = 30 * 24 * 3600
 _RUN = re.compile(r"run-(\d{4,9})\.zip", re.ASCII)
 _BUDGET = re.compile(r"run-(\d{4,9})\.approved-(\d{4}-\d\d-\d\d)", re.ASCII)  # an empty file
 _LOG = re.compile(r"unfinished-[-\w]+\.log", re.ASCII)
+_START = "start.npz"  # the one file that is replaced. Without it a search only takes longer.
 _RESULT = ".result"  # ends the name of an empty file that claims the workbook of that name beside the folder
 
 
@@ -62,6 +63,11 @@ class HistoryFolder:
         number = int(saved.stem.removeprefix("run-"))
         self._trim({number, *spared, *self.budgets()})
         return number
+
+    @property
+    def start(self) -> Path | None:
+        """The file for where the last large search ended, if this history keeps one."""
+        return self.path / _START
 
     def new_log(self) -> Path:
         """An empty file for a run that is under way. It stays only if the run is killed."""
@@ -103,7 +109,7 @@ class HistoryFolder:
         """Files that are not xlplan's stay, and the folder with them."""
         for file in _listed(self.path):
             named = any(own.fullmatch(file.name) for own in (_RUN, _BUDGET, _LOG))
-            if named or file.suffix == _RESULT or _is_draft(file):
+            if named or file == self.start or file.suffix == _RESULT or _is_draft(file):
                 patiently(file.unlink)
         with contextlib.suppress(OSError):
             self.path.rmdir()

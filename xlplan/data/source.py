@@ -46,6 +46,7 @@ class Source:
     earlier: list[tuple[int, bytes]] = field(default_factory=list, repr=False)
     glimpses: list[Grid] = field(default_factory=list)  # the first rows of the sheets that were not chosen
     budget: Budget | None = field(default=None, repr=False)  # from its history
+    start: bytes = field(default=b"", repr=False)  # likewise: where its last large search ended
 
     @classmethod
     def of(cls, name: str, grids: list[Grid], own: frozenset[str] = frozenset()) -> Source:

@@ -63,3 +63,4 @@ class Outcome:
     new_book: Sequence[Report] = ()  # the sheets of a workbook of its own, to be saved or opened beside the case
     approves: int | None = None  # the run that is the budget from now on
     handed: Mapping[str, Sequence[Table]] | None = None  # workbooks for others, by whom each is for
+    start: bytes = field(default=b"", repr=False)  # for the case's next search

@@ -19,7 +19,7 @@ from ..errors import RunFailed
 from ..methods.choice import PlanTask
 from ..methods.extended import Culprits, SurplusTried
 from ..methods.prohibitive import real_cost
-from ..methods.task import Solvable
+from ..methods.task import Ending, Solvable
 from ..methods.verdict import Verdict, judge
 from ..network.audit import Ledger
 from ..network.audit.limits import co2_is_partial, total_co2
@@ -61,6 +61,7 @@ def plan(source: Source, request: Request) -> Outcome:
     deadline = (end := job.deadline()) and end - pricing_time(job, network)
     task = PlanTask(network, job.solver, job.gap, deadline, job.method, case.settings, cores=request.cores)
     task.levels, task.last = earlier_levels(source, network.periods), last_plan(job, network)
+    task.start = source.start
     attempt = job.run(task)
     job.show("Auditing the plan" if attempt.plans else attempt.phase)
     verdict = judge(task, attempt)
@@ -80,7 +81,10 @@ def plan(source: Source, request: Request) -> Outcome:
 
         result._reports = cache(on_demand)
         return Outcome(result, None, case)
-    return job.with_reports(result, reports_of(job, result, attempt, verdict))
+    outcome = job.with_reports(result, reports_of(job, result, attempt, verdict))
+    if (ending := attempt.last(Ending)) and not case.scenario:
+        outcome.start = ending.file
+    return outcome
 
 
 def _unserved(job: Solving, notes: list[str]) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,7 @@ from .prohibitive import real_cost
 from .task import Task
 
 _LEAST_SECONDS = 10  # it may also take as long as the search did
+_ATTEMPT_SHARE = 0.6  # of the time left
 _NARROWER = 0.1, 0.5  # of the gap: that of a search with decisions held, by an exact method and by a large one
 _MOST_FLOWS, _NODES = 20_000, 200  # departures x products, and nodes, for a model with a row on the total cost
 
@@ -36,6 +38,14 @@ _MOST_FLOWS, _NODES = 20_000, 200  # departures x products, and nodes, for a mod
 @dataclass(frozen=True)
 class Held(Event):
     dearer: float  # than the cheapest plan found
+
+
+class First(NamedTuple):
+    """A search's first plan. That of a large method starts from the last plan's decisions."""
+
+    plan: Plan
+    cost: float
+    seconds: float
 
 
 class _Found(NamedTuple):
@@ -64,7 +74,7 @@ class Holding:
         self.best = _Found(seen.plans[-1], math.inf, prices)
         self.cheapest = self.allowed = 0.0
 
-    def run(self) -> list[Prices]:
+    def run(self, first: First | None = None) -> list[Prices]:
         """Tells each steadier plan, and returns the prices of the last."""
         if not any(self._broken().size) or (ledger := audit(self.network, self.best.plan)).breaches:
             return self.best.prices
@@ -72,9 +82,11 @@ class Holding:
         self.cheapest = ledger.total + change_charge(self.network, self.network.last, self.best.plan)
         real = real_cost(ledger) + self.cheapest - ledger.total
         self.allowed = self.task.gap * abs(real) / (1 + self.task.gap * (real < 0))
-        for kept in self._choices():
+        first = first if self.is_large else None
+        is_too_dear = first and first.cost > self._ceiling and not any(self.wanted.broken_by(first.plan).size)
+        for kept in islice(self._choices(), bool(is_too_dear), None):
             self._offer(self._search(kept))
-            if self.clock.is_up() or not any(self._broken().size):
+            if self.clock.left * _ATTEMPT_SHARE <= (first.seconds if first else 0) or not any(self._broken().size):
                 break
         return self.best.prices
 
@@ -111,8 +123,9 @@ class Holding:
 
     def _attempt(self, network: Network, gap: float) -> Attempt:
         attempt = Attempt()
+        task = replace(self.task, network=network, gap=gap, deadline=self.clock.share(_ATTEMPT_SHARE).deadline)
         with until_infeasible(attempt.hear) as heard:
-            self.solve(replace(self.task, network=network, gap=gap, deadline=self.clock.share(0.6).deadline), heard)
+            self.solve(task, heard)
         return attempt
 
     def _offer(self, found: _Found | None) -> None:

@@ -13,7 +13,7 @@ from ..network.steadiness import change_charge
 from ..search.attempt import Attempt
 from ..search.clock import Clock
 from ..search.events import Bound, Event, Phase, Solution, Status, Tell
-from .holding import Holding
+from .holding import First, Holding
 from .task import Task
 
 _PLAIN_SHARE, _HOLDING_SHARE = 0.35, 0.15  # of the time left
@@ -48,13 +48,15 @@ def solve_steadily(solve: Callable[[Task, Tell], None], task: Task, tell: Tell) 
                 return
             case Bound(value) if value is not None and value < bound:
                 return
+            case Solution(plan, found) if not firsts:
+                firsts.append(First(plan, found or 0, clock.elapsed))
         seen.hear(event)
         tell(event)
 
-    clock = Clock(task.deadline)
+    clock, firsts = Clock(task.deadline), list[First]()
     solve(replace(own, deadline=_after(1 - _HOLDING_SHARE, task)), heard)
     if seen.plans and seen.status != "infeasible":
-        prices = Holding(solve, own, tell, seen, clock.elapsed, prices).run()
+        prices = Holding(solve, own, tell, seen, clock.elapsed, prices).run(*firsts)
     for event in prices:
         tell(event)
 

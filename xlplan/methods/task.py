@@ -32,6 +32,14 @@ class Root(Event):
     cut_kinds: Any
     cut_flows: Any
     cut_duals: Any
+    best: Any  # by column: the values of a plan, or none
+
+
+@dataclass(frozen=True)
+class Ending(Event):
+    """Where a large search ended, for the case's next one to start from: a `Root` as a file."""
+
+    file: bytes
 
 
 @dataclass
@@ -46,4 +54,5 @@ class Task:
     levels: dict[tuple[str, int], str] = field(default_factory=dict)  # of an earlier plan, by platform and period
     last: LastPlan | None = None  # to hold to
     root: Root | None = None  # of a network like this one
+    start: bytes = b""  # the `Ending` of the case's last search
     floor: float | None = None  # the bound of a network that has all this one's plans, and the `levels`

@@ -25,8 +25,8 @@ class MatrixTuning(Parameters):
     restart_length, step_size = 80, 0.99  # convergence needs a step below 1
     thread_nonzeros = 200_000  # the least that is worth a thread of its own in an iteration
     early_phases, root_phases = 7, 13  # of the first solve: before a hasty dive, and in all
-    again_phases = 10  # after the early ones, at the levels of an earlier plan
-    resumed_phases, moved_level = 6, 0.1  # from another matrix's root; a share that moves more is chosen again
+    again_phases = 8  # at the levels of an earlier plan
+    least_match, moved = 0.7, 0.1  # the share of the rows that a warm start needs; of a level, to be chosen again
     short_run, level_phases = 2, 3  # phases after a small change, and after fixing levels
     margins = math.inf, 0.5, 0.3, 0.2, *(0.15,) * 6, 0.1  # by phase: for the working set
     span_steps, value_step = (0.1, 0.004), 0.1  # a column's least range: of its span (decisions, others) and value

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from ...books.history_folder import HistoryFolder
 from ...books.retry import patiently
+from ...books.save import write_atomically
 from ...data.source import Budget, Source
 from ...data.text.names import name_key
 from ...errors import RunFailed, XlplanError
@@ -31,13 +32,16 @@ class Keeper:
     def with_earlier(self, source: Source, job: str, scenario: str | None = None) -> Source:
         earlier = list(_needed(self.folder, job, scenario))
         self._spared = [number for number, _ in earlier]
+        if job == "plan" and earlier and self.folder and self.folder.start:
+            source = replace(source, start=_read(self.folder.start))
         if self.folder is None or not (budgets := self.folder.budgets()):
             return replace(source, earlier=earlier or list(_needed(self.replaced, job, scenario)))
         since = list(_since_the_budget(self.folder, number := max(budgets)))
         self._spared += since
         if job == "variance":
-            earlier = [(own, _read(self.folder, own)) for own in since]
-        return replace(source, earlier=earlier, budget=Budget(number, budgets[number], _read(self.folder, number)))
+            earlier = [(own, _read(self.folder.file(own))) for own in since]
+        budget = Budget(number, budgets[number], _read(self.folder.file(number)))
+        return replace(source, earlier=earlier, budget=budget)
 
     @contextlib.contextmanager
     def running(self, case: Path | None = None) -> Iterator[None]:
@@ -54,6 +58,9 @@ class Keeper:
         if outcome.record and not self._add(outcome.record, case, Path(result.output) if result.output else None):
             result.notes.append("This run is not in the history, because no folder for it could be written.")
         self._drop_log()
+        if outcome.start and self.folder and self.folder.start:
+            with contextlib.suppress(XlplanError):
+                write_atomically(self.folder.start, outcome.start)
         if outcome.approves is not None:
             self._approve(outcome.approves)
 
@@ -140,9 +147,9 @@ def _since_the_budget(folder: HistoryFolder, number: int) -> Iterator[int]:
                     left &= set(budget.periods[: budget.periods.index(next(iter(shared)))] if shared else ())
 
 
-def _read(folder: HistoryFolder, number: int) -> bytes:
+def _read(file: Path) -> bytes:
     with contextlib.suppress(OSError):
-        return patiently(folder.file(number).read_bytes)
+        return patiently(file.read_bytes)
     return b""
 
 

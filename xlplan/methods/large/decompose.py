@@ -16,7 +16,6 @@ from ...search.matrix import Matrix
 from ...search.operators.branch_and_cut import BranchAndCut
 from ...search.operators.dives import ChargeDives, Dives, FirstDive, LevelMoves
 from ...search.operators.neighbourhoods import Neighbourhoods
-from ...search.operators.resume import Resume
 from ...search.operators.root import Cuts, Refute, Relax
 from ...search.operators.trees import BranchAndBound
 from ...search.operators.workspace import Workspace
@@ -27,7 +26,7 @@ from .caution import ObviousPlan
 from .nearness import axes_of
 from .packing import Packing, PackingDive
 from .presolved import Presolved
-from .warm import resumed
+from .warm import ending, resume
 
 
 class NetworkCuts(Cuts):
@@ -48,19 +47,20 @@ class NetworkCuts(Cuts):
         return traced if len(traced.costs) > len(self.matrix.costs) else None
 
 
-def _new_lanes(presolved: Presolved) -> Floats:
+def _new_lanes(presolved: Presolved) -> Floats | None:
     """By column: its pallets that come from an origin which did not serve their destination in the last plan."""
     network, flows = presolved.model.network, presolved.model.flows
-    others = decisions_of(network, network.last).sources.values() if network.last else ()
+    if not network.last:
+        return None
+    others = decisions_of(network, network.last).sources.values()
     new = np.isin(flows.departures, [departure for own in others for departure in own])
     return presolved.costs_of(sums(flows.columns, new.astype(float), 0)) / presolved.unit
 
 
 def operators(presolved: Presolved, space: Workspace, task: Task) -> list[portfolio.Operator[Matrix]]:
     known = presolved.options_named(task.levels)
-    root = task.root and resumed(presolved, task.root)
-    first = Resume(space, root, known) if root else FirstDive(space, known, _new_lanes(presolved))
-    cuts, dives = NetworkCuts(space, presolved), Dives(space, skip_quick=len(known) > 0)
+    first = FirstDive(space, known, resume(presolved, space, task), _new_lanes(presolved))
+    cuts, dives = NetworkCuts(space, presolved), Dives(space, skip_quick=not first.wide)
     return [
         *(first, Relax(space), Refute(space), cuts, PackingDive(space, cuts.packing), ChargeDives(space), dives),
         *(ObviousPlan(space, presolved), LevelMoves(space), BranchAndBound(space)),
@@ -81,4 +81,5 @@ def decompose(presolved: Presolved, task: Task, tell: Tell) -> Workspace:
     if best is not None and guide and matrix.csc.nnz > matrix.tuning.mip_nonzeros:  # else they are priced exactly
         guide.threads = task.cores
         tell(Prices(presolved.worth(fixed_duals(guide, best, end)[: len(matrix.row_lower)], best)))
+        tell(ending(presolved, space))
     return space

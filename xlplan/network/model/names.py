@@ -19,10 +19,17 @@ _LONGEST = 30  # characters of one label; LP files allow 255 for a whole name
 
 def names_of(model: Model) -> tuple[list[str], list[str]]:
     """Of the columns and of the rows. They are distinct, and legal in PuLP and in LP and MPS files."""
+    axes = axis_texts(model)
+    columns = _named(model.column_blocks, axes, "x", model.problem.column_count)
+    return columns, _named(model.row_blocks, axes, "c", model.problem.row_count)
+
+
+def axis_texts(model: Model) -> dict[str, Sequence[str]]:
+    """By axis: the name of each number on it."""
     network, a = model.network, model.arrays
     places, periods = _distinct(map(_plain, a.place_names)), _distinct(map(_plain, network.periods))
     place = dict(zip(a.place_names, places, strict=True))
-    axes: dict[str, Sequence[str]] = {
+    return {
         **{axis: _distinct(map(_plain, names)) for axis, names in model.axis_names.items()},
         "place": places,
         "origin": places,
@@ -39,8 +46,6 @@ def names_of(model: Model) -> tuple[list[str], list[str]]:
             for arc, period in network.departures
         ),
     }
-    columns = _named(model.column_blocks, axes, "x", model.problem.column_count)
-    return columns, _named(model.row_blocks, axes, "c", model.problem.row_count)
 
 
 def write_model(model: Model, path: Path) -> None:

@@ -29,6 +29,7 @@ class CaseHistory(HistoryFolder):
 
     records: Mapping[int, Path] = field(default_factory=dict)
     budget: Mapping[int, str] = field(default_factory=dict)
+    start = None  # the store keeps only what must last
 
     def numbers(self) -> list[int]:
         return sorted(self.records)

@@ -14,7 +14,7 @@ from ..diving.dive import fix_levels
 from ..diving.level_search import LevelSearch
 from ..diving.levels import chosen_levels, set_levels
 from ..diving.rounding import fix_some_choices
-from ..matrix import Matrix
+from ..matrix import FEASIBILITY, Matrix
 from ..portfolio import Context
 from ..relaxation.infeasibility import diverges
 from ..relaxation.pdhg import Pdhg
@@ -35,32 +35,57 @@ class FirstDive(MatrixOperator):
 
     name = "first dive"
 
-    def __init__(self, space: Workspace, known: Indexes, avoided: Floats | float = 0) -> None:
-        """Each column is `avoided` by so many pallets, so that a plan at the known levels also keeps its sources."""
+    def __init__(
+        self, space: Workspace, known: Indexes, last: Floats | None = None, avoided: Floats | None = None
+    ) -> None:
+        """`last` has all that plan's values. Each column is `avoided` by so many pallets, to keep its sources too."""
         super().__init__(space)
-        self._known, self._avoided, self._begun, self.wide = known, avoided, False, not len(known)
+        self._known, self._last, self._avoided, self._begun = known, last, avoided, False
+        self.wide = not (len(known) or space.resumed)
 
     def applies(self, matrix: Matrix) -> bool:
-        return bool(len(self._known)) or self.space.hurries
+        return not self.wide or self.space.hurries
 
     def ready(self) -> bool:
-        return self.space.stage >= Stage.EARLY and not self._begun
+        settling = self.space.resumed is not None and self._last is None
+        return self.space.stage >= Stage.EARLY + settling and not self._begun
 
     def step(self, context: Context) -> None:
-        space, tuning, self._begun = self.space, self.tuning, True
-        pdhg = space.root.copy(hasty=self.wide)
-        pdhg.threads = space.cores
-        if len(self._known):
-            set_levels(pdhg, self._known)
-            pdhg.costs += self._avoided * tuning.unused_surcharge * self.matrix.typical_cost
-            pdhg.advance(tuning.again_phases, context.clock)
-            fix_levels(pdhg, 1, tuning.bias, context.clock)
-            space.finish(pdhg, space.cores)
-            pdhg.costs -= self._avoided * tuning.unused_surcharge * self.matrix.typical_cost
-            space.levels.offer(pdhg)
-            space.dives += 1
-        elif not diverges(pdhg):
-            dive(space, pdhg, tuning.hasty_rounds, tuning.bias, rough=True)
+        space, tuning, known, self._begun = self.space, self.tuning, self._known, True
+        (root := space.root.copy(hasty=self.wide)).threads = space.cores
+        if self.wide:
+            if not diverges(root):
+                dive(space, root, tuning.hasty_rounds, tuning.bias, rough=True)
+            return
+        dived = [self._dived(root, known, context.clock)]
+        if space.resumed and self._last is None:  # the sites that the relaxation now runs otherwise may change
+            sites, choices = self.matrix.level_options.sites, self.matrix.level_options.choices
+            touched = np.isin(sites[known], sites[np.abs(root.values - space.resumed.values)[choices] > tuning.moved])
+            dived += [self._dived(root, known[~touched], context.clock)] if touched.any() else []
+        space.finish(pdhg := min(dived, key=Pdhg.estimate), space.cores)
+        # The local search goes on from those levels, with all else free.
+        if self._avoided is not None or self._last is not None:
+            root.values, root.duals = pdhg.values, pdhg.duals
+            set_levels(root, chosen_levels(pdhg))
+            (pdhg := root).advance(tuning.short_run, context.clock)
+        space.levels.offer(pdhg)
+        space.dives += 1
+
+    def _dived(self, root: Pdhg, known: Indexes, clock: Clock) -> Pdhg:
+        matrix, tuning, pdhg = self.matrix, self.tuning, root.copy()
+        if (last := self._last) is not None:  # its other decisions stay too, in the periods whose rows it still meets
+            self.space.offer(last)
+            edited = np.isin(matrix.periods, matrix.row_periods[matrix.violations(last) > FEASIBILITY])
+            pdhg.values, held = last.copy(), np.flatnonzero(~edited & (matrix.kinds >= Kind.DIRECT))
+            held = held[matrix.kinds[held] != Kind.LEVEL]
+        set_levels(pdhg, known)
+        if last is not None:
+            pdhg.fix(held, last[held].round())
+        if self._avoided is not None:
+            pdhg.costs += self._avoided * tuning.slack_penalty * matrix.typical_cost
+        pdhg.advance(tuning.again_phases, clock)
+        fix_levels(pdhg, tuning.quick_rounds if self.space.resumed else 1, tuning.bias, clock)
+        return pdhg
 
 
 class Dives(MatrixOperator):

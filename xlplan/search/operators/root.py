@@ -18,7 +18,7 @@ class Relax(MatrixOperator):
     name = "relaxation"
 
     def ready(self) -> bool:
-        return self.space.stage < Stage.SETTLED and not self.space.is_resumed
+        return self.space.stage < Stage.SETTLED
 
     def step(self, context: Context) -> None:
         space, clock, pdhg = self.space, context.clock, self.space.root.copy()
@@ -33,7 +33,7 @@ class Relax(MatrixOperator):
             pdhg.threads = 1
         space.root = space.tightest = space.levels.guide = pdhg
         space.stage = Stage(space.stage + 1)
-        if space.stage == Stage.EARLY and space.hurries:
+        if space.stage == Stage.EARLY and space.hurries or space.stage == Stage.ROUGH and space.resumed:
             self.incumbent.prove(corrected_bound(pdhg, clock))
 
 

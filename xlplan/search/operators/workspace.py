@@ -43,7 +43,8 @@ class Workspace:
         self.extended: Pdhg | None = None  # with further columns, where those give a higher bound
         self.levels, self.finished = LevelSearch(self.root), self.root  # and the last of its best that was made a plan
         self.dives = 0  # that have ended, with a plan or without
-        self.relaxation_refuted = self.is_resumed = False
+        self.resumed: Pdhg | None = None  # the root as it came from a matrix like this one
+        self.relaxation_refuted = False
         self.guide: Pdhg | None = None  # the dive behind the best plan
         self.finish_seconds = 0.0  # that `finish` takes on all the cores
         self.finish_loss = 0.0  # that it adds to the levels' estimate
@@ -81,7 +82,7 @@ class Workspace:
             self.finished = levels
         if len(matrix.assignments) and matrix.csc.nnz <= tuning.mip_nonzeros:
             # After a warm start the duals are settled, so a narrow kernel usually holds a first plan that is as good.
-            narrow = [tuning.resumed_margin] * (self.is_resumed and not self.guide)
+            narrow = [tuning.resumed_margin] * bool(self.resumed and not self.guide)
             kernel = replace(matrix, lower=pdhg.lower, upper=pdhg.upper)
             offer = partial(self.offer, guide=levels.copy())
             for margin in (*narrow, tuning.kernel_margin):
@@ -93,7 +94,7 @@ class Workspace:
         fix_the_rest(pdhg, clock)
         if pdhg.estimate() >= incumbent.cost and not matrix.has_charges:
             return
-        if self.hurries and self._project(pdhg, clock) and rough:
+        if self.hurries and (rough or not self.resumed) and self._project(pdhg, clock) and rough:
             factor = tuning.polish_factor
         else:
             for values in polish(pdhg, self.root, clock):

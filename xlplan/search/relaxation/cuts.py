@@ -16,25 +16,24 @@ from .pdhg import Pdhg
 def add_cuts(pdhg: Pdhg, given: Indexes | None = None) -> int:
     """A depot that is a tenth open may carry only a tenth of each flow, and likewise a charge or a single source.
 
-    Adds the violated ones of these variable upper bounds and of their flow covers, or the bounds that are `given`.
-    A bound goes by its kind times the number of columns, plus its flow.
+    Adds the violated ones of these variable upper bounds and of their flow covers, or those that are `given`.
+    A cut goes by its kind times the number of columns, plus its flow.
     """
-    matrix, values, count = pdhg.matrix, pdhg.values, len(pdhg.values)
+    matrix, values, count, tuning = pdhg.matrix, pdhg.values, len(pdhg.values), pdhg.tuning
     flows = np.flatnonzero(matrix.amounts & (values > 0 if given is None else np.isin(np.arange(count), given % count)))
-    own, upper, blocks = sparse.eye_array(count, format="csr")[flows], matrix.upper[flows], []
-    least = np.maximum(values[flows], pdhg.tuning.flow_noise)
-    for kind, (base, binaries) in enumerate(_gates(matrix, flows)):
-        gated, codes = np.diff(binaries.indptr) > 0, kind * count + flows
-        rows = (own - binaries * upper[:, None]).tocsr()
-        wanted = (
-            rows @ values > base * upper + pdhg.tuning.cut_violation * least if given is None else np.isin(codes, given)
-        )
-        wanted &= gated & ~np.isin(codes, pdhg.cuts)
-        blocks.append((rows[wanted], base * upper[wanted], flows[wanted], codes[wanted]))
-        if given is None:
-            rows, limits = _covers(matrix, values, flows[gated], base, binaries[gated])
-            wanted = rows @ values > limits + pdhg.tuning.cover_violation * least[gated]
-            blocks.append((rows[wanted], limits[wanted], flows[gated][wanted], np.full(wanted.sum(), NOWHERE)))
+    blocks: list[tuple[Any, ...]] = []
+    for base, binaries in _gates(matrix, flows):
+        own, binaries = flows[gated := np.diff(binaries.indptr) > 0], binaries[gated]
+        bounds = (sparse.eye_array(count, format="csr")[own] - binaries * matrix.upper[own, None]).tocsr()
+        for rows, limits, violation in (
+            (bounds, base * matrix.upper[own], tuning.cut_violation),
+            (*_covers(matrix, values, own, base, binaries), tuning.cover_violation),
+        ):
+            codes = len(blocks) * count + own
+            violated = rows @ values > limits + violation * np.maximum(values[own], tuning.flow_noise)
+            is_new = rows is not bounds or ~np.isin(codes, pdhg.cuts)  # a flow may have several covers
+            wanted = violated & is_new if given is None else np.isin(codes, given) & (limits < np.inf)
+            blocks.append((rows[wanted], limits[wanted], own[wanted], codes[wanted]))
     cuts, *figures = zip(*blocks, strict=True)
     limits, flows, codes = map(np.concatenate, figures)
     if len(flows):
