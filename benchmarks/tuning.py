@@ -17,7 +17,7 @@ from design import network_of
 
 from xlplan.jobs import usable_cores
 from xlplan.methods.large.decompose import operators
-from xlplan.methods.large.presolved import Presolved
+from xlplan.methods.large.presolved import presolve
 from xlplan.methods.task import Task
 from xlplan.search.clock import Clock
 from xlplan.search.events import unheard
@@ -31,7 +31,7 @@ network = cache(network_of)
 def measured(case: Path, change: str) -> tuple[float, float]:
     keywords = ast.parse(f"f({change})", mode="eval").body.keywords  # type: ignore[attr-defined]
     tuning = MatrixTuning(**{each.arg: ast.literal_eval(each.value) for each in keywords})
-    task, presolved = Task(network(case), "HiGHS", 0, None), Presolved(network(case), tuning=tuning)
+    task, presolved = Task(network(case), "HiGHS", 0, None), presolve(network(case), tuning)
     space, began = presolved.workspace(task, Clock(), unheard), time.process_time()
     named = {each.name: each for each in operators(presolved, space, task) if each.applies(space.matrix)}
     for name in (name for name, steps in STEPS.items() for _ in range(steps)):

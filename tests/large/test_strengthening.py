@@ -44,12 +44,12 @@ def feasible(kind, seed):
 @pytest.mark.parametrize("kind", [random_case, making_case])
 @pytest.mark.parametrize("seed", range(8))
 def test_bundled_lots_keep_the_optimum_and_the_first_columns(seed, kind, look_back, monkeypatch):
-    known, reaches = feasible(kind, seed), lots._reaches
+    known, reaches = feasible(kind, seed), lots._extents
 
     def bundled(*arguments):
         return [(reaches(*arguments)[1][0]._replace(look_back=look_back), np.inf, False)]
 
-    monkeypatch.setattr(lots, "_reaches", bundled)
+    monkeypatch.setattr(lots, "_extents", bundled)
     plain, traced = presolve(known.network), Presolved(known.network, formulation=lots.FIRST_ORDER, circling=True)
     assert optimum(traced.matrix) * traced.money == pytest.approx(known.total, rel=1e-6, abs=1e-4)
     rows, columns = plain.matrix.csc.shape

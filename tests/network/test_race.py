@@ -38,15 +38,15 @@ def raced(network, cores, gap=0):
 @pytest.mark.parametrize("kind", [random_case, making_case])
 @pytest.mark.parametrize("seed", range(6))
 def test_with_the_operators_beside_it_the_search_ends_at_the_same_optimum(seed, kind, monkeypatch):
-    alone, run = Solved(as_sheets(kind(seed)), checked=False), exact.Search._run
-    monkeypatch.setattr(exact.Search, "_run", lambda *arguments: (time.sleep(0.25), run(*arguments)))
+    alone, run = Solved(as_sheets(kind(seed)), checked=False), exact.Search.run
+    monkeypatch.setattr(exact.Search, "run", lambda *arguments: (time.sleep(0.25), run(*arguments)))
     _, verdict = raced(alone.network, 1 + seed % 2)
     assert (verdict.status, verdict.ledger and verdict.ledger.total) == (alone.status, pytest.approx(alone.total))
 
 
 def test_a_solver_that_never_pauses_holds_up_neither_the_plan_nor_the_end(monkeypatch):
-    network, freed, run = lot_sizing(0), threading.Event(), exact.Search._run
-    monkeypatch.setattr(exact.Search, "_run", lambda *arguments: (freed.wait(), run(*arguments)))
+    network, freed, run = lot_sizing(0), threading.Event(), exact.Search.run
+    monkeypatch.setattr(exact.Search, "run", lambda *arguments: (freed.wait(), run(*arguments)))
     try:
         attempt, verdict = raced(network, 1, gap=0.2)
         assert (verdict.status, attempt.method, strays()) == ("optimal", "decompose", True)

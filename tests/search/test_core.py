@@ -100,7 +100,7 @@ def test_a_paused_call_goes_on_where_it_was_and_is_told_to_stop():
     for _ in range(3):
         call.run(over)
     assert (counted, call.ended) == ([0, 1], False)
-    call.close()
+    call.close(None)
     assert counted == [0, 1, "stopped"]
 
 

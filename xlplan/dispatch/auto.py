@@ -103,12 +103,19 @@ class FewDays(FixAndOptimise[None, _Window]):
         self.search, self.tuning, self.fluid = search, search.work.tuning, fluid
         self.clock = search.clock.share(share, seconds)
 
+    def _while_gaining(self, sweeps: list[tuple[int, bool]]) -> Iterator[tuple[int, bool]]:
+        for sweep in sweeps:
+            before = math.inf
+            while before - self.search.cost > self.tuning.least_gain * abs(self.search.cost):
+                before = self.search.cost
+                yield sweep
+
     def neighbourhoods(self) -> Iterator[_Window]:
         days, tuning, shift = self.search.work.days, self.tuning, 0
         # A few days are solved sooner whole, unless they are very busy.
         busy = len(self.search.best or ()) > 3 * len(days)
         sweeps = [(width, likely) for width, likely in tuning.sweeps if 2 * width + 1 < len(days) or (busy and likely)]
-        for width, likely in self.while_gaining(sweeps, tuning.least_gain):
+        for width, likely in self._while_gaining(sweeps):
             self.search.tell(Phase("Improving the plan"))
             firsts = range(days.start - shift % (width - 1), max(days.start + 1, days.stop - 1), width - 1)
             for done, first in enumerate(firsts):

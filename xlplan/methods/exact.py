@@ -69,7 +69,7 @@ class Search:
     def __init__(self, task: Task, tell: Tell, start: Start | None = None, tuning: ExactTuning | None = None) -> None:
         self.task, self.tuning, self.solver = task, tuning or ExactTuning(), find_solver(task.solver)
         self.incumbent = Incumbent[Plan](task.gap, Clock(), tell, floor=-task.network.most_income)
-        self._status = "stopped"  # the solver's own, whose tolerance may be a hair wider than the incumbent's
+        self.status = "stopped"  # the solver's own, whose tolerance may be a hair wider than the incumbent's
         tell(self.tuning.told())
         self.incumbent.prove(task.floor)
         if start:
@@ -77,23 +77,24 @@ class Search:
 
     def search(self, deadline: float | None) -> str:
         network = self.task.network
-        if self._needs_a_look() and (status := self.first_look(deadline)) != "stopped":
-            return status
         chosen = str(self.task.settings.get("formulation") or "auto")
         if self.solver != HIGHS or chosen != "auto":
-            return self._race([self._operator(chosen)], deadline)
+            return self._after_a_look(deadline) or self._race([self._operator(chosen)], deadline)
         # Beside levels and curves, the strengthenings slow each node by more than they save in nodes.
-        mixed = any(platform.levels for platform in network.platforms.values())
-        first, second = (PLAIN, "auto") if mixed or any(arc.tariff.curve for arc in network.arcs) else ("auto", PLAIN)
-        return self._in_both(first, second, deadline)
+        mixed = any(own.levels for own in network.platforms.values()) or any(arc.tariff.curve for arc in network.arcs)
+        plain = mixed or len(network.periods) == len(network.products) == 1  # a lot is then no finer than a flow
+        return self.in_both(*((PLAIN, "auto") if plain else ("auto", PLAIN)), deadline)
 
-    def _needs_a_look(self) -> bool:
+    def _after_a_look(self, deadline: float | None) -> str:
         """The lot-by-lot model finds no plan until it has nearly finished. The standard one has one at once."""
-        is_slow = _has_slow_root(self.task.network, self.tuning.slow_root)
-        return self.solver == HIGHS and not self.incumbent.best and is_slow
+        if self.solver != HIGHS or self.incumbent.best or not _has_slow_root(self.task.network, self.tuning.slow_root):
+            return ""
+        return "" if (status := self.first_look(deadline)) == "stopped" else status
 
-    def _in_both(self, first: str, second: str, deadline: float | None) -> str:
+    def in_both(self, first: str, second: str, deadline: float | None) -> str:
         tuning = self.tuning
+        if status := self._after_a_look(deadline):
+            return status
         if self.task.cores > 1:
             head_start = Clock().share(1, tuning.head_start)
             return self._race([self._operator(first), self._operator(second, due=head_start.is_up)], deadline, 2)
@@ -106,19 +107,19 @@ class Search:
     def _operator(
         self, formulation: str, share: float = 1, seconds: float = math.inf, due: Callable[[], bool] = lambda: True
     ) -> Once:
-        return Once(f"branch and cut, formulation {formulation}", partial(self._run, formulation, share, seconds), due)
+        return Once(f"branch and cut, formulation {formulation}", partial(self.run, formulation, share, seconds), due)
 
     def _race(self, operators: list[Once], deadline: float | None, cores: int = 1) -> str:
         self.incumbent.clock = Clock(deadline)
         search(self.task.network, operators, self.incumbent, cores)
-        return self._ending()
+        return self.ending()
 
-    def _ending(self) -> str:
+    def ending(self) -> str:
         if self.incumbent.proven:
             return "optimal"
-        return "stopped" if self._status == "infeasible" and self.incumbent.best else self._status
+        return "stopped" if self.status == "infeasible" and self.incumbent.best else self.status
 
-    def _run(
+    def run(
         self, formulation: str, share: float, seconds: float, clock: Clock, stop: Callable[[], bool] = lambda: False
     ) -> None:
         incumbent, plain = self.incumbent, formulation == PLAIN
@@ -131,13 +132,13 @@ class Search:
             model.problem.options = self.tuning.light_options
         incumbent.tell(Phase("Solving"))
         answer = branch_and_cut(
-            model.problem, self.solver, incumbent, clock.share(share, seconds), partial(self._offer, model), stop=stop
+            model.problem, self.solver, incumbent, clock.share(share, seconds), partial(self.offer, model), stop=stop
         )
         if answer.status != "stopped":
-            self._status = answer.status
+            self.status = answer.status
             clock.stop()
 
-    def _offer(self, model: Model, values: Values, exact: bool = False) -> None:
+    def offer(self, model: Model, values: Values, exact: bool = False) -> None:
         plan = read_plan(model, values)
         if exact:
             spread_stock(self.task.network, plan)

@@ -11,7 +11,6 @@ import math
 from collections import deque
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from ..data.schema.large import DECOMPOSE
 from ..network.model import Model
@@ -19,8 +18,8 @@ from ..network.placing import spread_stock
 from ..network.plan import Plan
 from ..search.clock import Clock
 from ..search.events import Bound, Event, Method, Solution, Tell, unheard
-from ..search.pausing import CLOSING_SECONDS, Pausable
-from ..search.portfolio import Context, Operator, search
+from ..search.pausing import Pausable
+from ..search.portfolio import search
 from ..solver import Values
 from . import exact
 from .task import Task
@@ -28,27 +27,23 @@ from .task import Task
 
 def solve(task: Task, tell: Tell) -> None:
     tell(Method("exact"))
-    exact.conclude(task, tell, Race(task, tell).search(task.deadline))
+    exact.conclude(task, tell, search_for(task, tell).search(task.deadline))
 
 
-class _Formulation(Operator[Any]):
-    def __init__(self, race: Race, name: str, weight: float, wait: float) -> None:
-        self.name, self.weight, self._due = f"branch and cut, formulation {name}", weight, Clock().share(1, wait)
-        self.solver = Pausable(partial(race._run, name, 1, math.inf, race.incumbent.clock))
+def search_for(task: Task, tell: Tell, start: exact.Start | None = None) -> exact.Search:
+    return (Race if task.method == "auto" else exact.Search)(task, tell, start)
+
+
+class _Formulation(Pausable):
+    def __init__(self, race: Race, name: str, weight: float, due: Callable[[], bool] = lambda: True) -> None:
+        super().__init__(partial(race.run, name, 1, math.inf, race.incumbent.clock))
+        self.name, self.weight, self._due = f"branch and cut, formulation {name}", weight, due
 
     def ready(self) -> bool:
-        return self._due.is_up() and not self.solver.ended
-
-    def step(self, context: Context) -> None:
-        self.solver.run(context.turn, context.patience())
-
-    def close(self) -> None:
-        self.solver.close(CLOSING_SECONDS)
+        return self._due() and super().ready()
 
 
 class Race(exact.Search):
-    """With another method than `auto`, it is the exact search alone."""
-
     def __init__(
         self, task: Task, tell: Tell, start: exact.Start | None = None, tuning: exact.ExactTuning | None = None
     ) -> None:
@@ -56,27 +51,22 @@ class Race(exact.Search):
         self._tell, self._values = tell, deque[Values](maxlen=1)  # the solver's last
         self._hand_over: Callable[[Values], None] = self._values.append
 
-    def _needs_a_look(self) -> bool:
-        return self.task.method != "auto" and super()._needs_a_look()
-
-    def _in_both(self, first: str, second: str, deadline: float | None) -> str:
-        if self.task.method != "auto":
-            return super()._in_both(first, second, deadline)
-        incumbent, tuning, network = self.incumbent, self.tuning, self.task.network
-        if len(network.periods) == len(network.products) == 1:  # a lot is then no finer than a flow
-            first, second = exact.PLAIN, "auto"
+    def in_both(self, first: str, second: str, deadline: float | None) -> str:
+        incumbent, head_start = self.incumbent, Clock().share(1, self.tuning.head_start)
         incumbent.clock, incumbent.tell = (clock := Clock(deadline)), self._tell
-        solvers = [_Formulation(self, first, 4, 0), _Formulation(self, second, 1, tuning.head_start)]
+        # Two solvers that are both stuck in a relaxation would leave the operators only half of the cores.
+        leader = _Formulation(self, first, 4)
+        other = _Formulation(self, second, 1, lambda: head_start.is_up() and not (leader.overstays and incumbent.best))
         try:
-            self._alone(solvers[0].solver, clock)
+            self._alone(leader, clock)
             if not clock.is_up():
-                self._join(solvers, clock)
+                self._join([leader, other], clock)
         finally:
-            solvers[0].close()
+            leader.close()
             incumbent.tell = unheard  # the solver may not have stopped yet
-        if self._status != "stopped":
+        if self.status != "stopped":
             self._tell(Method("exact"))
-        return self._ending()
+        return self.ending()
 
     def _alone(self, solver: Pausable, clock: Clock) -> None:
         """The time doubles for as long as the gap shrinks fast enough to be closed soon."""
@@ -93,7 +83,7 @@ class Race(exact.Search):
         from .large.presolved import presolve
 
         if (presolved := presolve(self.task.network)).impossible:
-            solvers[0].solver.run(Clock(), clock)
+            solvers[0].run(Clock(), clock)
             return
         space = presolved.workspace(self.task, clock, self._hear)
         space.incumbent.lock = self.incumbent.lock  # each tells the other while it holds that
@@ -113,7 +103,7 @@ class Race(exact.Search):
         if space.incumbent.proven and not self.incumbent.proven and space.incumbent.best is not None:
             self._take(presolved.plan(space.incumbent.best), space.incumbent.cost * presolved.money)
         if space.relaxation_refuted:
-            self._status = "infeasible"
+            self.status = "infeasible"
 
     def _hear(self, event: Event) -> None:
         """From the incumbent of the matrix's operators."""
@@ -130,8 +120,8 @@ class Race(exact.Search):
         self.incumbent.tell(Method(DECOMPOSE))
         _uncredited(self.incumbent.offer, plan, cost)
 
-    def _offer(self, model: Model, values: Values, exact: bool = False) -> None:
-        super()._offer(model, values, exact)
+    def offer(self, model: Model, values: Values, exact: bool = False) -> None:
+        super().offer(model, values, exact)
         self._hand_over(values)
 
 

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import contextlib
-import math
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -50,11 +49,3 @@ class FixAndOptimise(Operator[P], Generic[P, N]):
                     self.solve(neighbourhood, context)
             if context.turn.is_up():
                 return
-
-    def while_gaining(self, sweeps: Iterable[Any], least_gain: float) -> Iterator[Any]:
-        """Each sweep again and again, for as long as it saves this share of the cost."""
-        for sweep in sweeps:
-            before = math.inf
-            while before - self.incumbent.cost > least_gain * abs(self.incumbent.cost):
-                before = self.incumbent.cost
-                yield sweep

@@ -5,11 +5,13 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Any
 
 from .clock import Clock
 from .incumbent import CREDITED, Gain
+from .portfolio import Context, Operator
 
-CLOSING_SECONDS = 0.25  # are enough for the solver to hand in its plan, once it is told to stop
+_CLOSING_SECONDS = 0.25  # are enough for the solver to hand in its plan, once it is told to stop
 _THREAD = "pausable"
 
 
@@ -18,7 +20,7 @@ def strays() -> bool:
     return any(thread.name.startswith(_THREAD) for thread in threading.enumerate())
 
 
-class Pausable:
+class Pausable(Operator[Any]):
     """The call runs on a thread of its own. It often asks whether to stop, and waits there between its turns."""
 
     def __init__(self, call: Callable[[Callable[[], bool]], None]) -> None:
@@ -29,6 +31,16 @@ class Pausable:
     @property
     def ended(self) -> bool:
         return self._closed or (self._future is not None and self._future.done())
+
+    @property
+    def overstays(self) -> bool:  # type: ignore[override]
+        return self._future is not None and not (self._paused or self.ended)
+
+    def ready(self) -> bool:
+        return not (self.ended or self.overstays)
+
+    def step(self, context: Context) -> None:
+        self.run(context.turn, context.clock.share(1, 2 * context.turn.left))
 
     def run(self, turn: Clock, clock: Clock | None = None) -> None:
         """Until it asks after the turn is up, or ends. Once the `clock` is up, it is left to go on by itself."""
@@ -43,7 +55,7 @@ class Pausable:
         if self._future.done():
             self._future.result()
 
-    def close(self, seconds: float | None = None) -> None:
+    def close(self, seconds: float | None = _CLOSING_SECONDS) -> None:
         """Tells it to stop, and waits so long for that. The solver never asks while it solves a relaxation."""
         seconds, self._closed = 0 if self._closed else seconds, True
         self._notify()

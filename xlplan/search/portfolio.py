@@ -9,10 +9,9 @@ from __future__ import annotations
 import contextlib
 import math
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from .clock import Clock, TimeUp
@@ -39,10 +38,6 @@ class Context:
     turn: Clock  # it should end when this is up, as soon as that wastes no work
     cores: int = 1  # that it may keep busy
 
-    def patience(self) -> Clock:
-        """So long a call that cannot be paused yet keeps its core. After that it shares one with the next step."""
-        return self.clock.share(1, 2 * self.turn.left)
-
 
 class Operator(Generic[P]):
     """A way to find or improve a solution or a bound. It offers them to the search's incumbent."""
@@ -51,6 +46,7 @@ class Operator(Generic[P]):
     weight = 1.0  # of its share of the time
     shared = False  # several cores may each take a step of it at once
     wide = False  # its next step is urgent, and can use all the cores itself
+    overstays = False  # it could not be paused after its turn, and shares a core until it can
 
     def applies(self, problem: P) -> bool:
         return True
@@ -64,22 +60,6 @@ class Operator(Generic[P]):
 
     def close(self) -> None:
         """The search is over."""
-
-
-class Stepwise(Operator[Any]):
-    """An operator written as one generator, which yields wherever it may be paused."""
-
-    ended = False
-
-    @cached_property
-    def _steps(self) -> Iterator[None]:
-        return self.work()
-
-    def work(self) -> Iterator[None]:
-        raise NotImplementedError
-
-    def step(self, context: Context) -> None:
-        self.ended = not any(context.turn.is_up() for _ in self._steps)
 
 
 @dataclass(eq=False)
@@ -147,7 +127,7 @@ class _Portfolio:
                     if wide := account.operator.wide:
                         self._held = clock.share(1, tuning.patience * elapsed + tuning.longest_turn)
                     return account, Context(clock, clock.share(1, seconds), self.cores if wide else 1)
-                if not any(each.running for each in self.accounts):
+                if not any(each.running or each.operator.overstays for each in self.accounts) and not self._ready():
                     break
                 self._changed.wait(0.05)
         return None

@@ -13,7 +13,7 @@ from ...search.clock import Clock
 from ...search.events import Bound, Event, Failure, Solution, Status, Tell, Tuned, Turn, telling_of_a_crash
 from ...search.incumbent import Incumbent
 from ...search.portfolio import Context, Operator, search
-from ..race import Race
+from ..race import search_for
 from ..task import Task
 from .fit import Features, features_of, obstacles
 from .heuristics import quick_plan
@@ -43,7 +43,7 @@ class _PartSearch(Operator[None]):
         if self.clock.is_up():
             return []
         if not whole.by_paths(task, self._features):
-            self._general = Race(task, self._hear, self._start)
+            self._general = search_for(task, self._hear, self._start)
             if not self._start and len(whole.parts) > 1:  # no part's plan can be shown until each has one
                 self._hear(Status(self._general.first_look(task.deadline)))
             return [self]

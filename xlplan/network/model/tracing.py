@@ -65,7 +65,7 @@ class Inputs(NamedTuple):
         return cls(np.r_[moved, making], np.asarray(nodes), np.r_[np.ones(len(moved)), parts.ratios[part]])
 
 
-class Reach(NamedTuple):
+class Extent(NamedTuple):
     """How far lots are traced. Beyond that their goods come freely, which is weaker but still true."""
 
     places: Mask
@@ -84,10 +84,10 @@ class Trace(NamedTuple):
     links: Indexes  # by leg
 
 
-def trace(model: Model, links: Links, inputs: Inputs, reach: Reach, most_legs: float) -> Trace | None:
+def trace(model: Model, links: Links, inputs: Inputs, extent: Extent, most_legs: float) -> Trace | None:
     """None if that takes too many legs."""
     a, lines, count = model.arrays, model.demand_lines, int(np.prod(model.arrays.shape))
-    own, first, end = _lots(model, reach.places)
+    own, first, end = _lots(model, extent.places)
     customer, product, due = (each[own] for each in (lines.customer, lines.product, lines.period))
     heads, spans = np.ravel_multi_index((links.places, links.periods, links.products), a.shape), end - first
     if spans.sum() > most_legs:
@@ -96,14 +96,14 @@ def trace(model: Model, links: Links, inputs: Inputs, reach: Reach, most_legs: f
     later = np.arange(len(lot)) - (spans.cumsum() - end)[lot]
     arrival, link = pairs(np.ravel_multi_index((customer[lot], later, product[lot]), a.shape), heads)
     together = (_cheapest_senders(model)[customer] * a.period_count + due) * a.shape[2] + product
-    _, leaders, bundles = np.unique(together if reach.bundled else own, return_index=True, return_inverse=True)
-    earliest = due[leaders] - (reach.look_back or a.period_count)
+    _, leaders, bundles = np.unique(together if extent.bundled else own, return_index=True, return_inverse=True)
+    earliest = due[leaders] - (extent.look_back or a.period_count)
     stops, bundle, found, last = np.zeros(0, dtype=np.intp), bundles[lot[arrival]], len(link), link
     while len(link) and found <= most_legs:
         leg, taken = pairs(link, inputs.links)
         bundle, node = bundle[leg], inputs.nodes[taken]
         place, period, _ = np.unravel_index(node, a.shape)
-        new = np.setdiff1d((bundle * count + node)[reach.places[place] & (period >= earliest[bundle])], stops)
+        new = np.setdiff1d((bundle * count + node)[extent.places[place] & (period >= earliest[bundle])], stops)
         stop, link = pairs(new % count, heads)
         stops, bundle, found = np.r_[stops, new], new[stop] // count, found + len(link)
     if found > most_legs:

@@ -53,6 +53,8 @@ class Neighbourhoods(MatrixOperator):
         ]
         self.weight = 0.5 if space.hurries else 2  # on a large model, level moves gain more
         self._seeds, self._failures = itertools.count(), 0
+        self._entries = abs(matrix.csc[:, (structure := np.flatnonzero(matrix.structural))]).T
+        self._structure = structure
 
     def ready(self) -> bool:
         patient = self.incumbent.clock.is_timed or self._failures < self.tuning.untimed_failures
@@ -102,10 +104,9 @@ class Neighbourhoods(MatrixOperator):
 
     def _with_totals(self, columns: Indexes) -> Mask:
         """These, and what hangs on them: a total, its level, that level's rivals, and their totals."""
-        matrix, free = self.matrix, np.zeros(len(self.matrix.costs), dtype=bool)
-        free[columns], structure = True, np.flatnonzero(matrix.structural)
-        entries = abs(matrix.csc[:, structure]).T
+        free = np.zeros(len(self.matrix.costs), dtype=bool)
+        free[columns] = True
         for _ in range(4):
-            columns = structure[entries @ matrix.touched(columns) > 0]
+            columns = self._structure[self._entries @ self.matrix.touched(columns) > 0]
             free[columns] = True
         return free

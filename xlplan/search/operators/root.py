@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ..matrix import Matrix
-from ..portfolio import Context, Stepwise
+from ..portfolio import Context
 from ..relaxation.bound import converging, corrected_bound, cutting
 from ..relaxation.infeasibility import refutes
 from ..relaxation.pdhg import Pdhg
@@ -37,10 +37,11 @@ class Relax(MatrixOperator):
             self.incumbent.prove(corrected_bound(pdhg, clock))
 
 
-class Cuts(Stepwise, MatrixOperator):
+class Cuts(MatrixOperator):
     """A subclass may know further cuts, and an extended formulation, which has the matrix's columns and rows first."""
 
     name, weight = "cuts", 4
+    _bounds: Iterator[float] | None = None  # which go on rising once the cuts are in
 
     def add_own_cuts(self, pdhg: Pdhg) -> None:
         pass
@@ -49,9 +50,17 @@ class Cuts(Stepwise, MatrixOperator):
         return None
 
     def ready(self) -> bool:
-        return self.space.stage >= Stage.SETTLED and not self.ended
+        return self.space.stage == Stage.SETTLED or self._bounds is not None
 
-    def work(self) -> Iterator[None]:
+    def step(self, context: Context) -> None:
+        bounds, self._bounds = self._bounds or converging(self._cut().copy(), context.clock, self.tuning.close), None
+        for bound in bounds:
+            self.incumbent.prove(bound)
+            if context.turn.is_up():
+                self._bounds = bounds
+                return
+
+    def _cut(self) -> Pdhg:
         """Much waits for the cuts, so it gives up its core only once they are in."""
         space, clock, tuning = self.space, self.incumbent.clock, self.tuning
         space.levels.guide = pdhg = space.root.copy()
@@ -65,7 +74,7 @@ class Cuts(Stepwise, MatrixOperator):
             if wider.estimate() > pdhg.estimate() + tuning.rough[0] * abs(pdhg.estimate()):
                 space.extended = pdhg = wider
         space.stage = Stage.CUT
-        yield from map(self.incumbent.prove, converging(pdhg.copy(), clock, tuning.close))
+        return pdhg
 
 
 class Refute(MatrixOperator):

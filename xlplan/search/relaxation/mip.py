@@ -22,7 +22,7 @@ def relaxation(matrix: Matrix) -> PersistentSolver:
 
 def solve_part(
     matrix: Matrix, free: Mask, values: Floats, gap: float, clock: Clock, found: Callable[[Floats], None]
-) -> str:
+) -> None:
     """With the other columns at these values. They are the start, too, if they are feasible. `gap` is of the whole."""
     columns, whole = np.flatnonzero(free), values.copy()
     part = matrix.part(columns, np.flatnonzero(matrix.touched(columns)), values)
@@ -33,7 +33,7 @@ def solve_part(
 
     start = values[columns] if part.is_feasible(values[columns]) else None
     options = matrix.tuning.part_options if start is not None else {}
-    return solve_mip(part, 0, clock, Watch(completed), start, **options, mip_abs_gap=gap * abs(matrix.cost(values)))
+    solve_mip(part, 0, clock, Watch(completed), start, **options, mip_abs_gap=gap * abs(matrix.cost(values)))
 
 
 def solve_mip(

@@ -23,7 +23,7 @@ from ..explosion import most_within
 from ..family import Family
 from ..indexing import pairs
 from ..model import Model
-from ..tracing import Inputs, Links, Reach, Trace, trace
+from ..tracing import Extent, Inputs, Links, Trace, trace
 
 FIRST_ORDER = "first-order"  # a formulation for the search's own relaxation, which nobody can ask for
 MOST_IF_EXACT, MOST_AS_EXTRA, MOST_BESIDE_LEVELS, MOST_FIRST_ORDER = 1_000_000, 40_000, 8_000, 250_000  # legs
@@ -49,20 +49,20 @@ def state_lots(model: Model) -> None:
         return
     # Tracing components costs branch and cut more at each node than it saves in nodes.
     inputs = Inputs.of(model, links := Links.of(model), with_recipes=model.options.formulation != "auto")
-    for reach, most_legs, exactly in _reaches(model, charged):
-        if traced := trace(model, links, inputs, reach, most_legs):
+    for extent, most_legs, exactly in _extents(model, charged):
+        if traced := trace(model, links, inputs, extent, most_legs):
             _state_shares(model, links, inputs, traced, exactly)
             return
 
 
-def _reaches(model: Model, charged: Mask) -> list[tuple[Reach, float, bool]]:
+def _extents(model: Model, charged: Mask) -> list[tuple[Extent, float, bool]]:
     """The strongest first, each with the most legs that it may have, and whether its lots are all that moves."""
     a, network, formulation = model.arrays, model.network, model.options.formulation
-    whole_way = Reach(charged | model.bounds.reach[charged[: a.platform_count]].any(axis=0))
-    last_arc = Reach(charged & (np.arange(a.shape[0]) >= a.platform_count))
+    whole_way = Extent(charged | model.bounds.reach[charged[: a.platform_count]].any(axis=0))
+    last_arc = Extent(charged & (np.arange(a.shape[0]) >= a.platform_count))
     if formulation == FIRST_ORDER:
-        coarser = (Reach(whole_way.places, True, periods) for periods in _LOOK_BACKS)
-        return [(reach, MOST_FIRST_ORDER, False) for reach in (whole_way, *coarser)]
+        coarser = (Extent(whole_way.places, True, periods) for periods in _LOOK_BACKS)
+        return [(extent, MOST_FIRST_ORDER, False) for extent in (whole_way, *coarser)]
     if formulation == FACILITY_LOCATION:
         return [(last_arc, math.inf, False)]
     limited = np.isfinite(a.maximum).any() or np.isfinite(a.final_maximum).any() or network.limits
@@ -70,7 +70,7 @@ def _reaches(model: Model, charged: Mask) -> list[tuple[Reach, float, bool]]:
     others = others or network.added.rules or not model.only_moves_goods or a.perishes.any()
     most = MOST_BESIDE_LEVELS if model.levels.levels or network.limits else MOST_AS_EXTRA
     if_exact, as_extra = (math.inf, math.inf) if formulation == LOT_BY_LOT else (MOST_IF_EXACT, most)
-    exact = [] if others else [(Reach(np.ones(a.shape[0], dtype=bool)), if_exact, True)]
+    exact = [] if others else [(Extent(np.ones(a.shape[0], dtype=bool)), if_exact, True)]
     return [*exact, (whole_way, as_extra, False), (last_arc, as_extra, False)]
 
 
