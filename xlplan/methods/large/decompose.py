@@ -61,10 +61,10 @@ def operators(presolved: Presolved, space: Workspace, task: Task) -> list[portfo
     known = presolved.options_named(task.levels)
     first = FirstDive(space, known, resume(presolved, space, task), _new_lanes(presolved))
     cuts, dives = NetworkCuts(space, presolved), Dives(space, skip_quick=not first.wide)
+    near = Neighbourhoods(space, axes_of(presolved))
     return [
         *(first, Relax(space), Refute(space), cuts, PackingDive(space, cuts.packing), ChargeDives(space), dives),
-        *(ObviousPlan(space, presolved), LevelMoves(space), BranchAndBound(space)),
-        Neighbourhoods(space, axes_of(presolved)),
+        *(ObviousPlan(space, presolved), LevelMoves(space), BranchAndBound(space, near), near),
     ]
 
 

@@ -14,6 +14,7 @@ from ...solver import Floats, Indexes, Mask
 from ..clock import Clock
 from ..portfolio import Context
 from ..relaxation.mip import solve_part
+from ..relaxation.pdhg import Pdhg
 from ..tags import Kind
 from .workspace import MatrixOperator, Stage, Workspace
 
@@ -51,6 +52,7 @@ class Neighbourhoods(MatrixOperator):
             for own in itertools.combinations(axes, count)
             for margin in (tuning.narrow_margin, wide)
         ]
+        self._at_nodes = _Shape((), tuning.narrow_margin, tuning.first_decisions)
         self.weight = 0.5 if space.hurries else 2  # on a large model, level moves gain more
         self._seeds, self._failures = itertools.count(), 0
         self._entries = abs(matrix.csc[:, (structure := np.flatnonzero(matrix.structural))]).T
@@ -62,28 +64,35 @@ class Neighbourhoods(MatrixOperator):
         return has_plan and self.space.stage >= Stage.SETTLED and patient and bool(self._shapes)
 
     def step(self, context: Context) -> None:
-        tuning, shapes = self.tuning, self._shapes
         while self.ready() and not context.turn.is_up():
-            rng, values, whole = np.random.default_rng(next(self._seeds)), self.incumbent.best, Clock()
-            assert values is not None
+            rng, shapes = np.random.default_rng(next(self._seeds)), self._shapes
             rates = np.array([each.saved / each.seconds if each.seconds else math.inf for each in shapes])
             odds = np.isinf(rates) if np.isinf(rates).any() else rates + (rates.mean() or 1) / 2
-            shape, matrix = shapes[rng.choice(len(shapes), p=odds / odds.sum())], self.space.tightest.matrix
-            free, found = self._free(shape, values, rng), [values]
-            # Once small neighbourhoods fail, larger ones get more time.
-            seconds = max(tuning.part_seconds, 4 * whole.elapsed) * (1 + self._failures / len(shapes) * 0.5)
-            solve_part(matrix, free, values, tuning.part_gap, clock := context.clock.share(1, seconds), found.append)
-            if saved := max(0, matrix.cost(values) - matrix.cost(found[-1])):
-                self.space.amend(values, found[-1])
-            growth = np.clip(math.sqrt(seconds / 2 / (clock.elapsed or 1)), 2 / 3, 1.5)
-            shape.size = min(max(shape.size * growth, 2), len(values))
-            shape.saved, shape.seconds = 0.8 * shape.saved + saved, 0.8 * shape.seconds + whole.elapsed
-            gained = saved > tuning.part_gap * abs(matrix.cost(values))
+            gained = self._improve(shapes[rng.choice(len(shapes), p=odds / odds.sum())], self.space.tightest, context)
             self._failures = self._failures // 2 if gained else self._failures + 1
 
-    def _free(self, shape: _Shape, values: Floats, rng: np.random.Generator) -> Mask:
-        space, guide = self.space, self.space.tightest.copy()
-        matrix, relaxed = guide.matrix, (space.extended or guide).values[: len(values)]
+    def towards(self, node: Pdhg, context: Context) -> None:
+        """RINS (Danna, Rothberg and Le Pape, 2005): free the decisions on which the plan and a node differ."""
+        if self.incumbent.best is not None and self.matrix.csc.nnz <= self.tuning.mip_nonzeros:
+            self._improve(self._at_nodes, node, context)
+
+    def _improve(self, shape: _Shape, guide: Pdhg, context: Context) -> bool:
+        tuning, matrix, values, whole = self.tuning, self.space.tightest.matrix, self.incumbent.best, Clock()
+        assert values is not None
+        free, found = self._free(shape, values, guide.copy()), [values]
+        # Once small neighbourhoods fail, larger ones get more time.
+        seconds = max(tuning.part_seconds, 4 * whole.elapsed) * (1 + self._failures / len(self._shapes) * 0.5)
+        solve_part(matrix, free, values, tuning.part_gap, clock := context.clock.share(1, seconds), found.append)
+        if saved := max(0, matrix.cost(values) - matrix.cost(found[-1])):
+            self.space.amend(values, found[-1])
+        growth = np.clip(math.sqrt(seconds / 2 / (clock.elapsed or 1)), 2 / 3, 1.5)
+        shape.size = min(max(shape.size * growth, 2), len(values))
+        shape.saved, shape.seconds = 0.8 * shape.saved + saved, 0.8 * shape.seconds + whole.elapsed
+        return saved > tuning.part_gap * abs(matrix.cost(values))
+
+    def _free(self, shape: _Shape, values: Floats, guide: Pdhg) -> Mask:
+        space, matrix, rng = self.space, guide.matrix, np.random.default_rng(next(self._seeds))
+        relaxed = (guide if shape is self._at_nodes else space.extended or guide).values[: len(values)]
         wanted = guide.candidates(shape.margin) | (np.maximum(values, relaxed) > matrix.lower)
         if space.guide:
             wanted |= space.guide.copy().candidates(shape.margin)
@@ -100,6 +109,8 @@ class Neighbourhoods(MatrixOperator):
             doubts = np.abs(values - relaxed)[decisions] + 0.05 * (values[decisions] > 0) + 0.01
             free = wanted & (matrix.kinds < Kind.DIRECT)
             free[decisions[np.argsort(rng.exponential(1 / doubts))[: int(shape.size)]]] = True
+            sites, choices = matrix.level_options.sites, matrix.level_options.choices
+            free[choices] = np.isin(sites, sites[free[choices]])  # a level can only give way to a rival
         return free
 
     def _with_totals(self, columns: Indexes) -> Mask:

@@ -8,6 +8,7 @@ from ..diving.branching import Branching
 from ..matrix import Matrix
 from ..portfolio import Context
 from .dives import dive
+from .neighbourhoods import Neighbourhoods
 from .workspace import MatrixOperator, Stage, Workspace
 
 
@@ -16,8 +17,9 @@ class BranchAndBound(MatrixOperator):
 
     name = "branch and bound"
 
-    def __init__(self, space: Workspace) -> None:
+    def __init__(self, space: Workspace, near: Neighbourhoods | None = None) -> None:
         super().__init__(space)
+        self._near = near
         self.shared = self.matrix.period_count == 1 and len(self.matrix.level_options.choices) > 0
         self.weight = 8 if self.shared else 1
         self._branching: Branching | None = None
@@ -41,3 +43,5 @@ class BranchAndBound(MatrixOperator):
             incumbent.prove(min(branching.tree.bound, incumbent.cost))
             if promising:
                 dive(self.space, promising, tuning.quick_rounds, tuning.bias)
+                if self._near:
+                    self._near.towards(promising, context)
