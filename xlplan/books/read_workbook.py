@@ -21,6 +21,7 @@ from . import formats
 from .glimpse import glimpses
 from .looks import Styles, hidden_rows
 from .ooxml import Package
+from .ooxml.markup import is_utf8
 from .scan import Scan, scan_ods, scan_xls, scan_xlsb, scan_xlsx
 from .strays import book_without
 
@@ -84,6 +85,7 @@ def _scan(package: Package, styles: Styles, name: str, part: str, placeholders: 
     scan = scan_xlsx(name, xml, placeholders)
     scan.struck, scan.formats, scan.hidden = styles.struck(xml), styles.formats(xml), hidden_rows(package, part, xml)
     scan.durations = styles.durations(xml)
+    scan.may_have_merges = xml.find(b"mergeCell", max(0, xml.rfind(b"sheetData>"))) >= 0 or not is_utf8(xml)
     return scan
 
 
@@ -103,6 +105,7 @@ def _stores_placeholders(archive: zipfile.ZipFile) -> bool:
 
 def _grid(book: CalamineWorkbook, name: str, scan: Scan, with_merges: bool = True) -> Grid:
     """calamine refuses to look for the merged cells of an .ods, so the scan has those."""
+    with_merges &= scan.may_have_merges  # looking for them unpacks the whole sheet again
     sheet = book.get_sheet_by_name(name, load_merged_cells=with_merges)
     rows = cast(list[list[Value]], sheet.to_python(skip_empty_area=False)) if sheet.end else []
     known: dict[Position, Value] = {**scan.durations, **scan.broken}

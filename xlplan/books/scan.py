@@ -30,6 +30,7 @@ class Scan:
     broken: dict[Position, Broken] = field(default_factory=dict)
     formulas: set[Position] = field(default_factory=set)
     merged: list[tuple[Position, Position]] = field(default_factory=list)
+    may_have_merges: bool = True
     struck: set[Position] = field(default_factory=set)
     formats: Formats = field(default_factory=dict)
     durations: dict[Position, dt.timedelta] = field(default_factory=dict)

@@ -156,7 +156,7 @@ def _run(args: argparse.Namespace) -> int:
         line = stack.enter_context(closing(ProgressLine()))
         request.monitor = replace(request.monitor, show=line.show)
         # These keep nearly all that they make, and leave the search to the solver's process.
-        with in_bulk() if command in ("plan", "check", "report", "orders", "packs") else nullcontext():
+        with in_bulk() if command in ("plan", "check", "report", "orders", "packs", "demand") else nullcontext():
             result = run_single(order, cases.paths[0], request, args.output, journals, args.html)
             if args.whole_process:
                 gc.freeze()  # ending is quicker than freeing a large case object by object

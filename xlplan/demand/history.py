@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -35,12 +36,12 @@ def makers(network: Network) -> dict[str, str]:
 def _numbered(texts: Sequence[str], names: Sequence[str]) -> Numbers:
     places = {name: number for number, name in enumerate(names)}
     numbers = {text: places[name] for text, name in listed_names(texts, names).items()}
-    return np.array([numbers.get(text, UNLISTED) for text in texts], dtype=int)
+    return np.fromiter(map(numbers.get, texts, repeat(UNLISTED)), int, len(texts))
 
 
-def _serial_numbers(texts: Sequence[str]) -> Numbers:
-    numbers = {text: number for number, text in enumerate(dict.fromkeys(texts))}
-    return np.fromiter(map(numbers.__getitem__, texts), int, len(texts))
+def _first_lines(texts: Sequence[str]) -> Numbers:
+    """By line: the first that has the same text."""
+    return np.fromiter(map(dict[str, int]().setdefault, texts, range(len(texts))), int, len(texts))
 
 
 def _lower_edges(values: Numbers, bands: Sequence[float]) -> Numbers:
@@ -64,7 +65,7 @@ class History:
         self.findings += self._unknown(customer, product, len(np.unique(order[spoilt])))
         # By line.
         self.customer, self.product, self.pallets = customer[kept], product[kept], pallets[kept]
-        self.picked = np.array([value == PICKING for value in table["palletization"]], dtype=int)[kept]
+        self.picked = (np.array(table["palletization"], dtype=object) == PICKING)[kept].astype(int)
         _, self.first_line, self.order = np.unique(order[kept], return_index=True, return_inverse=True)
         weights = np.array([lists.products[name].weight or np.nan for name in self.products])[self.product]
         if np.isnan(weights).any():
@@ -74,19 +75,18 @@ class History:
 
     def _orders(self) -> Numbers:
         table = self.table
-        number = _serial_numbers(table["order"])
+        first = _first_lines(table["order"])
         keys = {text: name_key(text) for text in dict.fromkeys(table["customer"])}
-        customer = _serial_numbers(list(map(keys.__getitem__, table["customer"])))
-        first = np.unique(number, return_index=True)[1][number]
+        customer = _first_lines(list(map(keys.__getitem__, table["customer"])))
         if len(strays := np.flatnonzero(customer != customer[first])):
             row = Row(table, int(strays[0]))
             message = (
                 f"Order {row['order']} is for both {table['customer'][first[row.index]]} and {row['customer']}. "
-                f"Each such number ({len(np.unique(number[strays])):,} in all) counts as one order for each customer."
+                f"Each such number ({len(np.unique(first[strays])):,} in all) counts as one order for each customer."
             )
             suggestion = "If the lines are one order, give them one customer."
             self.findings.append(finding("shared-order-number", row.spot("order"), message, suggestion))
-        return number * (customer.max() + 1) + customer
+        return first * (customer.max() + 1) + customer
 
     def _classify(self, tonnes: Numbers) -> None:
         plants = sorted(set(self.makers.values()))
@@ -104,10 +104,13 @@ class History:
         tonnage, share = (
             _lower_edges(v, edges(self.case, s)) for v, s in zip((self.tonnes, self.share), BANDS, strict=True)
         )
-        keys = list(zip(main.tolist(), np.where(main == UNLISTED, 0, tonnage).tolist(), share.tolist(), strict=True))
-        numbers = {key: number for number, key in enumerate(sorted(set(keys)))}
-        self.type = np.array([numbers[key] for key in keys])
-        self.types = [None if key[0] == UNLISTED else OrderType(plants[key[0]], *key[1:]) for key in numbers]
+        tonnage[main == UNLISTED] = 0
+        codes = main
+        for edge in (tonnage, share):
+            codes = codes * len(bands := np.unique(edge)) + np.searchsorted(bands, edge)
+        _, firsts, self.type = np.unique(codes, return_index=True, return_inverse=True)
+        keys = zip(*(own[firsts].tolist() for own in (main, tonnage, share)), strict=True)
+        self.types = [None if plant == UNLISTED else OrderType(plants[plant], *band) for plant, *band in keys]
 
     def _unknown(self, customer: Numbers, product: Numbers, spoilt: int) -> Iterator[Finding]:
         effects = {

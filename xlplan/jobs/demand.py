@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from ..bulk import in_bulk
 from ..checks.context import goods
@@ -23,6 +24,7 @@ from ..demand.history import History
 from ..demand.inputs import COLUMNS, rows_of
 from ..demand.mixes import BASES
 from ..demand.split import Split
+from ..processes.chores import Chores
 from ..reports import sheet
 from ..reports.prepare import order_mix
 from ..reports.prepare.input_sheets import NOTE, earlier_name, input_sheet, is_untouched, stamped
@@ -41,7 +43,9 @@ def demand(source: Source, request: Request) -> Outcome:
     findings += _missing_sheets(case)
     if network is None or has_errors(findings):
         return refusal(source, request, case, findings)
-    history = History(case, network)
+    with Chores([partial(request.saving, case)] if request.saving else ()) as chores:
+        chores.begin()
+        history = History(case, network)
     findings += history.findings
     if has_errors(findings):
         return refusal(source, request, case, findings)

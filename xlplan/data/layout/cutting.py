@@ -72,7 +72,7 @@ class Layout:
         self._cells = {place: list(map(itemgetter(place), body)) for place in places}
         table.lines = list(range(table.header + 1, len(table.grid.rows)))
         first, *others = self._cells.values()
-        blanks = set(filter(is_blank, first))
+        blanks = set(filter(is_blank, dict.fromkeys(first)))
         if blanks:
             self._keep([v not in blanks or not all(is_blank(c[at]) for c in others) for at, v in enumerate(first)])
 
