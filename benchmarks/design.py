@@ -105,7 +105,7 @@ def by_scip(model: Path, limit: float, gap: float, note: Note) -> None:
     heard()
 
 
-METHODS = {method: partial(by_xlplan, method) for method in ("auto", "exact", "decompose")}
+METHODS = {method: partial(by_xlplan, method) for method in ("auto", "exact", "decompose", "construct", "rolling")}
 SOLVERS = METHODS | {"HiGHS": by_highs, "SCIP": by_scip}
 
 
@@ -240,14 +240,21 @@ def when(trace: Trace, gap: float) -> float:
     return min((moment for moment, own in gaps if own is not None and own <= gap + 1e-6), default=math.inf)
 
 
-def row(trace: Trace, auto: Trace, memory: float) -> str:
-    """With the time that `auto` took to this run's last gap, against this run's own."""
+def lag(trace: Trace, auto: Trace, case: Path) -> str:
+    """The time that `auto` takes to this run's last gap, against its own. If need be, it runs again, twice as long."""
+    if trace is auto or (gap := gap_of(*trace[-1][1:])) is None:
+        return ""
+    if when(auto, gap) == math.inf:
+        auto, _ = traced("auto", case, 2 * trace[-1][0], gap)
+    return f"{when(auto, gap) / when(trace, gap):.2f}".replace("inf", "never")
+
+
+def row(trace: Trace, lag: str, memory: float) -> str:
     (seconds, cost, bound), first = trace[-1], min((moment for moment, cost, _ in trace if cost), default=math.inf)
     figures = [next((own for at, *own in reversed(trace) if at <= moment), (None, None)) for moment in MOMENTS]
     *before, last = (gap_of(*own) for own in (*figures, (cost, bound)))
     cells = [f"{first:.0f} s", f"{cost:,.0f}"] if cost else ["none", ""]
     cells += ["" if gap is None else f"{gap:.2%}" for gap in (*before, last)]
-    lag = "" if last is None or trace is auto else f"{when(auto, last) / when(trace, last):.2f}".replace("inf", "never")
     return " | ".join([*cells, f"{seconds:.0f} s", lag, f"{memory:.1f} GB"])
 
 
@@ -299,8 +306,10 @@ def main() -> None:
                 cases[name] = shaken(cases[name], scratch / name, args.seed)
             model = plain_model(cases[name], scratch / "model.mps") if set(solvers) - set(METHODS) else scratch
             for solver in solvers:
-                traces[name][solver], memory = traced(solver, cases[name] if solver in METHODS else model, *ROWS[name])
-                print(f"| {name} | {solver} | {row(traces[name][solver], traces[name]['auto'], memory)} |", flush=True)
+                trace, memory = traced(solver, cases[name] if solver in METHODS else model, *ROWS[name])
+                traces[name][solver] = trace
+                behind = lag(trace, traces[name]["auto"], cases[name])
+                print(f"| {name} | {solver} | {row(trace, behind, memory)} |", flush=True)
     others = {ORDERS: ["history.py", "--parts", "split"]}
     if "beverage-company" in cases:
         others[REPLAN] = ["replanning.py", str(cases["beverage-company"]), "--parts", "edit"]

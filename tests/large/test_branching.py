@@ -3,16 +3,23 @@
 import itertools
 import math
 import random
+from dataclasses import replace
 
 import pytest
 
 from tests.replenishment.cases import network_of, planned
 from tests.support import sheets
 from xlplan.methods.large.presolved import Presolved
+from xlplan.methods.task import Task
 from xlplan.search.clock import Clock
 from xlplan.search.diving.branching import Branching
 from xlplan.search.diving.dive import solve_root
+from xlplan.search.events import unheard
+from xlplan.search.operators.neighbourhoods import Neighbourhoods
+from xlplan.search.portfolio import Context
 from xlplan.search.relaxation.bound import converging
+from xlplan.search.relaxation.mip import solve_mip
+from xlplan.solver import Watch
 
 
 def location_case(seed, single):
@@ -66,6 +73,20 @@ def test_without_levels_the_tree_branches_on_other_whole_decisions(seed):
     at_the_root, bound = branched(Presolved(network), 30)
     optimum = planned(network, "exact").total
     assert 1.1 * at_the_root < 0.99 * optimum < bound <= optimum + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_search_between_a_plan_and_a_node_takes_the_best_of_both(seed):
+    network, _ = location_case(seed, "no")
+    presolved = Presolved(network)
+    space, matrix = presolved.workspace(Task(network, "HiGHS", 0, None), Clock(), unheard), presolved.matrix
+    options, every = matrix.level_options, matrix.lower.copy()
+    every[options.choices] = options.active
+    solve_mip(replace(matrix, lower=every), 0, Clock(), Watch(space.offer))
+    all_open, space.tightest = space.incumbent.cost, solve_root(matrix, Clock())
+    Neighbourhoods(space, []).towards(space.tightest, Context(Clock(), Clock()))
+    assert space.incumbent.cost * presolved.money == pytest.approx(planned(network, "exact").total, rel=0.03)
+    assert space.incumbent.cost < 0.9 * all_open
 
 
 def branched(presolved, nodes):

@@ -6,6 +6,7 @@ import random
 import numpy as np
 import pytest
 
+from tests.large.hub_cases import features_of, hub_case
 from tests.large.test_branching import location_case
 from tests.network.making_cases import making_case
 from tests.random_cases import as_sheets, random_case
@@ -19,6 +20,7 @@ from xlplan.search.clock import Clock
 from xlplan.search.diving.dive import solve_root
 from xlplan.search.relaxation.cuts import add_cuts
 from xlplan.search.relaxation.mip import relaxation, solve_mip
+from xlplan.search.tags import Kind
 from xlplan.solver import Watch
 
 
@@ -80,6 +82,33 @@ def test_a_hub_that_is_partly_open_cannot_feed_a_depot_wholly():
     presolved = Presolved(network := network_of(book))
     assert relaxed(network) < 100
     assert bound_with_cuts(presolved.matrix) * presolved.money == pytest.approx(100 + 30 + 10, rel=2e-3)
+
+
+def test_a_mix_of_levels_cannot_serve_a_customer_that_the_small_one_cannot():
+    """Without the cut, an eighteenth of the large level gives the five pallets that the small one lacks."""
+    book = sheets(
+        periods="period; 1",
+        platforms="platform,kind; P,production; D,distribution",
+        levels="platform,level,fixed_cost,handling_capacity; D,Small,0,10; D,Large,90,100",
+        customers="customer; A; B",
+        arcs="from,to,unit_cost; P,D,1; D,A,1; P,A,22; D,B,1; P,B,1",
+        demand="customer,quantity; A,15; B,85",
+    )
+    presolved = Presolved(network := network_of(book))
+    assert relaxed(network) == pytest.approx(5 + 30 + 85)
+    assert bound_with_cuts(presolved.matrix) * presolved.money == pytest.approx(90 + 30 + 85, rel=2e-3)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_cuts_on_mixed_levels_keep_the_optimum(seed):
+    features = features_of(seed) & {"single_source", "hard_capacity", "lead_time", "min_run", "cover"}
+    matrix = presolve(network_of(hub_case(seed, features, customers=8, depots=3, products=2, periods=2))).matrix
+    pdhg, rng = solve_root(matrix, Clock()), np.random.default_rng(seed)
+    for _ in range(3):
+        add_cuts(pdhg)
+        pdhg.values = matrix.upper * rng.random(len(matrix.upper)) ** np.where(matrix.structural, 3, 1)
+    assert (matrix.kinds[pdhg.cuts % len(matrix.costs)] == Kind.TOTAL).any()
+    assert optimum(pdhg.matrix) == pytest.approx(optimum(matrix), rel=1e-6)
 
 
 def test_a_small_load_cannot_take_a_discount():

@@ -10,12 +10,13 @@ from tests.large.test_improving import lot_sizing
 from tests.network.making_cases import making_case
 from tests.random_cases import as_sheets, random_case
 from tests.support import Solved
-from xlplan.methods import exact
+from xlplan.methods import exact, runner
 from xlplan.methods.race import Race
 from xlplan.methods.task import Task
 from xlplan.methods.verdict import judge
 from xlplan.search.attempt import Attempt
-from xlplan.search.pausing import strays
+from xlplan.search.clock import Clock
+from xlplan.search.pausing import Pausable, strays
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -56,3 +57,35 @@ def test_a_solver_that_never_pauses_holds_up_neither_the_plan_nor_the_end(monkey
     while strays():
         time.sleep(0.01)
     assert vars(attempt) == told
+
+
+def test_a_second_formulation_waits_while_the_first_is_stuck(monkeypatch):
+    freed, begun = threading.Event(), []
+    attempt, tuning = Attempt(), exact.ExactTuning(alone_seconds=0, head_start=0)
+    known = Solved(as_sheets(random_case(0)), checked=False)
+    start = 2 * known.total, known.attempt.plans[-1]
+    monkeypatch.setattr(exact.Search, "run", lambda _, formulation, *rest: (begun.append(formulation), freed.wait()))
+    try:
+        Race(Task(known.network, "HiGHS", 0, None, cores=2), attempt.hear, start, tuning).search(time.time() + 0.5)
+    finally:
+        freed.set()
+    while strays():
+        time.sleep(0.01)
+    assert len(begun) == 1
+
+
+class Stray:
+    """A task that leaves a solver running in its process."""
+
+    solver, deadline = "HiGHS", None
+
+    def solve(self, tell):
+        Pausable(lambda _: time.sleep(60)).run(Clock(), Clock(0))
+
+
+def test_a_process_whose_solver_still_runs_is_not_used_again():
+    runner.warm_up()
+    worker = runner._idle[-1]
+    attempt, _ = runner.run(Stray(), lambda _: None, lambda: False)
+    assert attempt.finished and worker not in runner._idle
+    worker.process.wait(30)

@@ -2,12 +2,14 @@
 
 import math
 import pickle
+import threading
 import time
 
 import pytest
 
 from xlplan.search.attempt import Attempt
 from xlplan.search.clock import Clock
+from xlplan.search.events import Turn
 from xlplan.search.incumbent import Incumbent
 from xlplan.search.pausing import Pausable
 from xlplan.search.portfolio import Operator, Scheduling, search
@@ -109,3 +111,16 @@ def test_parameters_are_values():
     assert (changed.told().values["memory"], Scheduling().memory) == (0.9, 0.6)
     with pytest.raises(TypeError, match="memroy"):
         Scheduling(memroy=0.9)
+
+
+def test_a_call_that_overstays_gets_no_turn_but_is_waited_for():
+    freed, attempt = threading.Event(), Attempt()
+    incumbent = Incumbent(0, Clock(), attempt.hear)
+
+    def stuck(should_stop):
+        freed.wait()
+        incumbent.offer("plan", 1)
+
+    threading.Timer(0.3, freed.set).start()
+    search(None, [Pausable(stuck)], incumbent, tuning=Scheduling(least_turn=0.01))
+    assert (len(attempt.every(Turn)), incumbent.best) == (1, "plan")

@@ -40,17 +40,17 @@ class MatrixTuning(Parameters):
     phases_per_bound, bound_weight = 4, 30  # the second lengthens the primal steps just before a bound
     label_passes = 60  # each follows goods one step further
     rough, close = (1.5e-3, 12), (3e-4, 160)  # the relative duality gap to reach, and the most phases
-    cut_violation, cover_violation = 0.02, 0.1  # a bound, and a cover, must be violated by this share of its flow
+    cut_violation, cover_violation = 0.02, 0.1  # a cut, and a flow cover, must be violated by this share of its flow
+    cut_rounds = 12
     # Dives
     hasty_rounds, quick_rounds, full_rounds, window_rounds = 2, 5, 8, 4  # of fixing; the last is for `construct`
-    extra_rounds, backtracks = 5, 3  # for the periods that backtracked; tries in one round
+    backtracks = 3  # tries in one round
     bias = 0.57  # added before rounding down: too little capacity costs more than too much
     biases = bias, 0.5, 0.62, 0.53, 0.47, 0.68  # dives differ by chance more than by these, so try several
     lowering_penalty = 10  # for a tied level below the wish: times the dearest level's cost over the horizon
     tie_gap = 0.01  # of the MIP that keeps tied levels
     undecided, decided = 0.05, 0.95  # a binary between these is fractional; one above is fixed at once
     class_thresholds = 0.5, 0.98, 0.75, 0.02  # tried in turn: a large class may fit only its plant, or only depots
-    dive_dual_growth, dive_dual_limit = 5, 30  # a dual's limit in a dive: times its value, plus times its scale
     assignment_rounds = 5  # of fixing single sources, where the model is too large for a kernel search
     kernel_margin, kernel_gap, kernel_seconds = 0.3, 5e-4, 5  # its columns, its MIP gap and its most time
     resumed_margin = 0.1  # of the first kernel after a warm start: a third quicker on depot-choice, where 0.03 fails
@@ -87,7 +87,7 @@ class MatrixTuning(Parameters):
     block_margin, block_gain, block_gap = 0.01, 3e-4, 0.001  # a block's first columns, `min_gain` and MIP gap
     nudge = 1e-4  # typical costs: the most that is added to a flow or a stock to break ties
     repair_margin, repair_gain, repair_gap = 0.05, 1e-3, 0.01  # the same for a period's repair
-    repair_rounds, rounds_keeping_levels = 8, 2  # of flipping; the first ones try to keep the levels
+    repair_rounds = 8  # of flipping
     repair_reaches = 0, 1, 2, 4  # periods on each side, by try
     repair_seconds, mip_share = 2, 0.5  # a MIP's time: for each 10,000 columns, and at most of what is left
     change_penalty = 5  # times what a flip could save, so that none is made for the saving

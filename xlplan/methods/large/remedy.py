@@ -196,7 +196,6 @@ class _Elastic:
         self._settle(root)
         pdhg = root.copy()
         fix_levels(pdhg, self._tuning.rounds, 1, clock)
-        pdhg.dual_limits = root.dual_limits  # the dive's lower ones would let rows give way without a change
         fix_the_rest(pdhg, clock)
         self._concentrate(pdhg, cells[sizes == 0])
         matrix.costs[cells] = pdhg.costs[cells]

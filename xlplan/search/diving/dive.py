@@ -31,14 +31,9 @@ def fix_levels(pdhg: Pdhg, rounds: int, bias: float, clock: Clock) -> None:
     for _ in range(rounds if charged else 0):
         scale_slopes(pdhg)
         pdhg.advance(pdhg.tuning.short_run, clock)
-    # Bounding the duals makes the rows elastic, which keeps an infeasibility in the period that has it.
-    pdhg.dual_limits = (
-        pdhg.tuning.dive_dual_growth * np.abs(pdhg.duals) + pdhg.tuning.dive_dual_limit * matrix.dual_scales
-    )
     choosing = len(matrix.of_kind(Kind.CHOICE)) or len(matrix.of_kind(Kind.SET_UP))
-    for done in range(rounds + pdhg.tuning.extra_rounds):
-        mixes, left = Mixes(pdhg), max(1, rounds - done)
-        if not len(mixes.periods) and (done >= rounds or not choosing):
+    for left in range(rounds, 0, -1):
+        if not (len((mixes := Mixes(pdhg)).periods) or choosing):
             break
         fix_some_choices(pdhg, left, bias)
         _fix_some_levels(pdhg, mixes, ties, left, bias, clock)

@@ -49,8 +49,7 @@ class Repair:
             if self._is_feasible(lp) or done == matrix.tuning.repair_rounds:
                 break
             # A level is the dearest thing to change, but the surest.
-            first = changed[decisions] | levels if done < matrix.tuning.rounds_keeping_levels else ~levels
-            values = self._changed(lp.values, (first, changed[decisions] & ~levels))
+            values = self._changed(lp.values, (~levels, changed[decisions] & ~levels))
             if not (changes := values != lp.values).any():
                 break
             changed |= changes

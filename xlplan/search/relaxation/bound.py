@@ -65,6 +65,7 @@ def converging(pdhg: Pdhg, clock: Clock, effort: tuple[float, int], corrects: bo
 def cutting(pdhg: Pdhg, clock: Clock) -> None:
     """Add rounds of cuts, for as long as they pay."""
     before, tuning = -math.inf, pdhg.tuning
-    while (cost := pdhg.estimate()) > before + tuning.close[0] * abs(cost) and add_cuts(pdhg):
+    for _ in range(tuning.cut_rounds):  # an estimate that falls has not settled
+        if abs(before - (before := pdhg.estimate())) <= tuning.close[0] * abs(before) or not add_cuts(pdhg):
+            return
         pdhg.advance(tuning.phases_per_bound, clock)
-        before = cost

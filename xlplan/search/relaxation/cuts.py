@@ -34,6 +34,10 @@ def add_cuts(pdhg: Pdhg, given: Indexes | None = None) -> int:
             is_new = rows is not bounds or ~np.isin(codes, pdhg.cuts)  # a flow may have several covers
             wanted = violated & is_new if given is None else np.isin(codes, given) & (limits < np.inf)
             blocks.append((rows[wanted], limits[wanted], own[wanted], codes[wanted]))
+    rows, own = _level_shares(matrix, values)
+    codes, sizes = len(blocks) * count + own, values[own] + tuning.flow_noise * matrix.spans[own]
+    wanted = rows @ values > tuning.cut_violation * sizes if given is None else np.isin(codes, given)
+    blocks.append((rows[wanted], np.zeros(wanted.sum()), own[wanted], codes[wanted]))
     cuts, *figures = zip(*blocks, strict=True)
     limits, flows, codes = map(np.concatenate, figures)
     if len(flows):
@@ -81,3 +85,30 @@ def _covers(matrix: Matrix, values: Floats, flows: Indexes, base: int, binaries:
     most = np.bincount(cut[leaving], (weights * matrix.upper[columns])[leaving], len(flows))
     rows = sparse.csr_array((weights[kept], (cut[kept], columns[kept])), binaries.shape) - binaries * most[:, None]
     return rows.tocsr(), np.where(heads >= 0, base * most - matrix.row_lower[heads], np.inf)
+
+
+def _level_shares(matrix: Matrix, values: Floats) -> tuple[Any, Indexes]:
+    """A level's copy of a total holds whatever its site's other levels cannot carry of each flow.
+
+    So for any flows: the sum of flow - its upper bound × the other active levels ≤ that copy. Without this, a mix of
+    a small level and a large one serves as many customers in full as their mean capacity allows.
+    Returns a row for each copy of a fractional level, and those copies.
+    """
+    options, shares = matrix.level_options, values[matrix.level_options.choices]
+    at_site = options.active * 1.0, (options.sites, np.arange(len(shares)))
+    rivals = sparse.csr_array(at_site, (matrix.site_count, len(shares)))[options.sites]
+    rivals.data *= rivals.indices != rivals.tocoo().row
+    mixed = np.minimum(shares, rivals @ shares) * options.active > matrix.tuning.level_noise
+    option, parts = np.nonzero(mixed[:, None] & (options.parts >= 0))[0], options.parts[mixed]
+    entries = matrix.csc[:, (parts := parts[parts >= 0])].tocoo()
+    totals = (matrix.row_lower == 0) & matrix.touched(np.flatnonzero(~matrix.structural))
+    own = totals[entries.row] & (entries.data < 0)
+    option, parts, terms = option[entries.col[own]], parts[entries.col[own]], matrix.csr[entries.row[own]].tocoo()
+    carried = (terms.data > 0) & (values[terms.col] > matrix.upper[terms.col] * (rivals @ shares)[option[terms.row]])
+    owners = np.full(len(values) + 1, NOWHERE)
+    owners[options.parts] = np.arange(len(shares))[:, None]
+    kept = carried | (owners[terms.col] == option[terms.row])
+    most = np.bincount(terms.row, carried * terms.data * matrix.upper[terms.col], len(parts))
+    others = (rivals[option] * most[:, None]).tocoo()
+    ends = np.r_[terms.row[kept], others.row], np.r_[terms.col[kept], options.choices[others.col]]
+    return sparse.csr_array((np.r_[terms.data[kept], -others.data], ends), (len(parts), len(values))), parts
