@@ -65,7 +65,7 @@ def test_after_an_edit_the_first_plan_holds_and_the_bound_is_true(seed):
     last = LastPlan(frozenset(network.periods), dict.fromkeys(named_keys(network, plan.flows), 1.0), levels)
     orders = [own._replace(quantity=own.quantity * (0.6 if own.period == 2 else 1)) for own in network.orders]
     edited = replace(network, orders=orders, last=last)
-    attempt, first = planned(edited, start=file, levels=plan.levels)
+    attempt, first = planned(edited, start=file, levels=plan.levels if seed else {})
     presolved = presolve(edited)
     assert not audit(edited, first.plan).breaches
     assert decisions_of(edited, last).broken_by(first.plan).size == (0, 0)

@@ -58,8 +58,10 @@ def _new_lanes(presolved: Presolved) -> Floats | None:
 
 
 def operators(presolved: Presolved, space: Workspace, task: Task) -> list[portfolio.Operator[Matrix]]:
-    known = presolved.options_named(task.levels)
-    first = FirstDive(space, known, resume(presolved, space, task), _new_lanes(presolved))
+    known, last = presolved.options_named(task.levels), resume(presolved, space, task)
+    if last is not None and not len(known):
+        known = np.flatnonzero(last[presolved.matrix.level_options.choices] > 0.5)
+    first = FirstDive(space, known, last, _new_lanes(presolved))
     cuts, dives = NetworkCuts(space, presolved), Dives(space, skip_quick=not first.wide)
     near = Neighbourhoods(space, axes_of(presolved))
     return [
