@@ -21,6 +21,7 @@ from xlplan.methods.large.warm import resume
 from xlplan.methods.task import Ending, Task
 from xlplan.network.audit import audit
 from xlplan.network.last_plan import LastPlan
+from xlplan.network.pricing import Prices
 from xlplan.network.steadiness import decisions_of, named_keys
 from xlplan.result import Result
 from xlplan.search.attempt import Attempt
@@ -70,6 +71,12 @@ def test_after_an_edit_the_first_plan_holds_and_the_bound_is_true(seed):
     assert not audit(edited, first.plan).breaches
     assert decisions_of(edited, last).broken_by(first.plan).size == (0, 0)
     assert attempt.bound <= optimum(presolved.matrix) * presolved.money * (1 + 1e-7) <= attempt.cost * (1 + 1e-6)
+
+
+def test_an_unchanged_case_has_its_last_plan_at_once_and_still_gets_prices():
+    network, _, cost, file = first_run(1)
+    attempt, first = planned(network, start=file)
+    assert first.cost == pytest.approx(cost) and attempt.last(Prices) and attempt.last(Ending)
 
 
 def test_the_last_plan_is_found_again_by_name_whatever_the_order_of_the_rows():

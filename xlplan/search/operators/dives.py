@@ -74,7 +74,7 @@ class FirstDive(MatrixOperator):
     def _dived(self, root: Pdhg, known: Indexes, clock: Clock) -> Pdhg:
         matrix, tuning, pdhg = self.matrix, self.tuning, root.copy()
         if (last := self._last) is not None:  # its other decisions stay too, in the periods whose rows it still meets
-            self.space.offer(last)
+            self.space.offer(last, root.copy())
             edited = np.isin(matrix.periods, matrix.row_periods[matrix.violations(last) > FEASIBILITY])
             pdhg.values, held = last.copy(), np.flatnonzero(~edited & (matrix.kinds >= Kind.DIRECT))
             held = held[matrix.kinds[held] != Kind.LEVEL]
