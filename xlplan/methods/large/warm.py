@@ -37,7 +37,7 @@ def tell_root(task: Task, tell: Tell) -> None:
     with contextlib.suppress(TimeUp):
         pdhg.advance(tuning.root_phases, clock)
         max(converging(pdhg, clock, tuning.rough))
-        cutting(pdhg, clock)
+        cutting(pdhg, clock, on_mixes=False)  # those spread the relaxation over more sites, which spoils a dive
         max(converging(pdhg, clock, tuning.close))
     if pdhg.phases >= tuning.root_phases:
         tell(root_of(presolved, pdhg))

@@ -13,11 +13,11 @@ from ..tags import Kind
 from .pdhg import Pdhg
 
 
-def add_cuts(pdhg: Pdhg, given: Indexes | None = None) -> int:
+def add_cuts(pdhg: Pdhg, given: Indexes | None = None, on_mixes: bool = True) -> int:
     """A depot that is a tenth open may carry only a tenth of each flow, and likewise a charge or a single source.
 
-    Adds the violated ones of these variable upper bounds and of their flow covers, or those that are `given`.
-    A cut goes by its kind times the number of columns, plus its flow.
+    Adds the violated ones of these variable upper bounds, of their flow covers and of the cuts `on_mixes` of levels, or
+    else those that are `given`. A cut goes by its kind times the number of columns, plus its flow.
     """
     matrix, values, count, tuning = pdhg.matrix, pdhg.values, len(pdhg.values), pdhg.tuning
     flows = np.flatnonzero(matrix.amounts & (values > 0 if given is None else np.isin(np.arange(count), given % count)))
@@ -36,7 +36,7 @@ def add_cuts(pdhg: Pdhg, given: Indexes | None = None) -> int:
             blocks.append((rows[wanted], limits[wanted], own[wanted], codes[wanted]))
     rows, own = _level_shares(matrix, values)
     codes, sizes = len(blocks) * count + own, values[own] + tuning.flow_noise * matrix.spans[own]
-    wanted = rows @ values > tuning.cut_violation * sizes if given is None else np.isin(codes, given)
+    wanted = (rows @ values > tuning.cut_violation * sizes) & on_mixes if given is None else np.isin(codes, given)
     blocks.append((rows[wanted], np.zeros(wanted.sum()), own[wanted], codes[wanted]))
     cuts, *figures = zip(*blocks, strict=True)
     limits, flows, codes = map(np.concatenate, figures)
