@@ -48,7 +48,7 @@ ROWS = {  # the time limit, and the gap to prove
     "three-tiers": (60, 0.005),
     "canad-37": (60, 0.005),
     "i300-1": (60, 0.005),
-    "two-stage-4": (60, 0.001),
+    "two-stage-4": (60, 0.0001),
     "mlclsp-c": (120, 0.005),
     **dict.fromkeys(TUNED | HELD_OUT, (30, 0.005)),
 }
