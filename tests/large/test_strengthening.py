@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -20,6 +21,7 @@ from xlplan.search.clock import Clock
 from xlplan.search.diving.dive import solve_root
 from xlplan.search.relaxation.cuts import add_cuts
 from xlplan.search.relaxation.mip import relaxation, solve_mip
+from xlplan.search.relaxation.pdhg import Pdhg
 from xlplan.search.tags import Kind
 from xlplan.solver import Watch
 
@@ -97,6 +99,14 @@ def test_a_mix_of_levels_cannot_serve_a_customer_that_the_small_one_cannot():
     presolved = Presolved(network := network_of(book))
     assert relaxed(network) == pytest.approx(5 + 30 + 85)
     assert bound_with_cuts(presolved.matrix) * presolved.money == pytest.approx(90 + 30 + 85, rel=2e-3)
+
+    # With a free column that can take the flows in the copies' place, the cut would be untrue.
+    matrix, spare = presolved.matrix, np.flatnonzero(presolved.matrix.amounts)[0]
+    csc = matrix.csc.tolil()
+    csc[np.flatnonzero((matrix.row_lower == 0) & (matrix.row_upper == 0) & ~matrix.balances), spare] = -1e-3
+    pdhg = Pdhg(replace(matrix, csc=csc.tocsc()))
+    pdhg.values = solve_root(matrix, Clock()).values
+    assert not add_cuts(pdhg)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -76,7 +76,7 @@ class MatrixTuning(Parameters):
     range_share = 0.3  # of the cost of a range's least load is at stake, beside its fixed cost
     slope_growth = 9  # a charge's target is at most this many times its present slope
     slope_step, slope_rise = 0.7, 0.3  # a range's damping; the typical costs that its target may add to doubling
-    unused_surcharge = 3  # typical costs, on a charge that has no load after the dive
+    unused_surcharge, lane_surcharge = 3, 100  # typical costs: on a charge without load after a dive; on a new lane
     # Column generation
     min_gain = 2e-5  # it ends with a round that gains less
     entering, entering_share = 1000, 0.25  # columns a round: the larger of a count, and a share of those present

@@ -82,7 +82,7 @@ class FirstDive(MatrixOperator):
         if last is not None:
             pdhg.fix(held, last[held].round())
         if self._avoided is not None:
-            pdhg.costs += self._avoided * tuning.slack_penalty * matrix.typical_cost
+            pdhg.costs += self._avoided * tuning.lane_surcharge * matrix.typical_cost
         pdhg.advance(tuning.again_phases, clock)
         fix_levels(pdhg, tuning.quick_rounds if self.space.resumed else 1, tuning.bias, clock)
         return pdhg

@@ -65,9 +65,8 @@ def converging(pdhg: Pdhg, clock: Clock, effort: tuple[float, int], corrects: bo
 def cutting(pdhg: Pdhg, clock: Clock, on_mixes: bool = True) -> None:
     """Add rounds of cuts, for as long as they pay."""
     before, tuning = -math.inf, pdhg.tuning
-    for _ in range(tuning.cut_rounds):  # an estimate that falls has not settled
-        if abs(before - (before := pdhg.estimate())) <= tuning.close[0] * abs(before) or not add_cuts(
-            pdhg, None, on_mixes
-        ):
+    for _ in range(tuning.cut_rounds):
+        change = abs(before - (before := pdhg.estimate()))  # an estimate that falls has not settled either
+        if change <= tuning.close[0] * abs(before) or not add_cuts(pdhg, None, on_mixes):
             return
         pdhg.advance(tuning.phases_per_bound, clock)

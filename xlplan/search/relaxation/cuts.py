@@ -101,13 +101,17 @@ def _level_shares(matrix: Matrix, values: Floats) -> tuple[Any, Indexes]:
     mixed = np.minimum(shares, rivals @ shares) * options.active > matrix.tuning.level_noise
     option, parts = np.nonzero(mixed[:, None] & (options.parts >= 0))[0], options.parts[mixed]
     entries = matrix.csc[:, (parts := parts[parts >= 0])].tocoo()
-    totals = (matrix.row_lower == 0) & matrix.touched(np.flatnonzero(~matrix.structural))
+    totals = (matrix.row_lower == 0) & (matrix.row_upper == 0) & matrix.touched(np.flatnonzero(~matrix.structural))
     own = totals[entries.row] & (entries.data < 0)
     option, parts, terms = option[entries.col[own]], parts[entries.col[own]], matrix.csr[entries.row[own]].tocoo()
-    carried = (terms.data > 0) & (values[terms.col] > matrix.upper[terms.col] * (rivals @ shares)[option[terms.row]])
     owners = np.full(len(values) + 1, NOWHERE)
     owners[options.parts] = np.arange(len(shares))[:, None]
-    kept = carried | (owners[terms.col] == option[terms.row])
+    # It holds only for a row in which nothing but this site's copies takes the flows.
+    sites = np.append(options.sites, NOWHERE)
+    foreign = (terms.data < 0) & (sites[owners[terms.col]] != sites[option[terms.row]])
+    carried = (terms.data > 0) & (values[terms.col] > matrix.upper[terms.col] * (rivals @ shares)[option[terms.row]])
+    carried &= (np.bincount(terms.row, foreign, len(parts)) == 0)[terms.row]
+    kept = carried | (terms.data < 0) & (owners[terms.col] == option[terms.row])
     most = np.bincount(terms.row, carried * terms.data * matrix.upper[terms.col], len(parts))
     others = (rivals[option] * most[:, None]).tocoo()
     ends = np.r_[terms.row[kept], others.row], np.r_[terms.col[kept], options.choices[others.col]]
