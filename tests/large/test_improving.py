@@ -11,13 +11,14 @@ from tests.replenishment.cases import network_of, planned
 from tests.support import sheets
 from xlplan.methods.large.decompose import NetworkCuts, operators
 from xlplan.methods.large.nearness import axes_of
-from xlplan.methods.large.presolved import Presolved
+from xlplan.methods.large.presolved import Presolved, presolve
 from xlplan.methods.task import Task
 from xlplan.network.audit import audit
 from xlplan.network.last_plan import LastPlan
 from xlplan.network.steadiness import decisions_of, named_keys
 from xlplan.search.clock import Clock
 from xlplan.search.diving.branching import Branching
+from xlplan.search.diving.charges import fix_by_use, settle
 from xlplan.search.diving.dive import solve_root
 from xlplan.search.events import Turn
 from xlplan.search.operators.dives import ChargeDives, Dives
@@ -127,3 +128,11 @@ def test_at_known_levels_the_first_dive_keeps_the_last_sources():
     found = searched(presolved, Relax, lambda space: operators(presolved, space, task)[0])
     assert decisions_of(network, network.last).broken_by(found.plans[0]).size == (0, 0)
     assert found.cost == pytest.approx(planned(network, "exact").total + 10)
+
+
+def test_a_charge_dive_is_judged_by_its_true_cost():
+    matrix = presolve(lot_sizing(0)).matrix
+    settle(pdhg := solve_root(matrix, Clock()), matrix.charges, 10, Clock())
+    fix_by_use(pdhg, matrix.charges)
+    pdhg.advance(10, Clock())
+    assert pdhg.estimate() == pytest.approx(matrix.cost(pdhg.values), rel=1e-3)

@@ -94,12 +94,13 @@ def settle(pdhg: Pdhg, columns: Indexes, rounds: int, clock: Clock, usage: Float
 
 
 def fix_by_use(pdhg: Pdhg, binaries: Indexes) -> None:
-    """At 1 where a flow needs them, and else at 0."""
+    """At 1 where a flow needs them, and else at 0. With their true costs, lest the dive seem dearer than it is."""
     matrix, noise = pdhg.matrix, pdhg.tuning.settled_noise
     due = np.zeros(len(pdhg.values))
     due[binaries] = _needed(matrix, pdhg.values, binaries) * matrix.sizes[binaries] > noise
     due[matrix.segments.choices] = ranges_due(matrix, pdhg.values, noise)
     pdhg.fix(binaries, due[binaries])
+    pdhg.costs[binaries] = matrix.costs[binaries]
     range_bounds(matrix, pdhg.lower, pdhg.upper)
 
 
