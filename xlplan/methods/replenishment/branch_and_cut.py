@@ -40,7 +40,7 @@ class BranchAndCut(Operator[None]):
             self.dives.resume()
 
     def close(self) -> None:
-        self._solving.close()
+        self._solving.close(None)
 
     def _run(self, stop: Callable[[], bool]) -> None:
         paths, best, tuning, clock = self.best.paths, self.best, self.best.tuning, self.best.clock
