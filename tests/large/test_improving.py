@@ -133,6 +133,6 @@ def test_at_known_levels_the_first_dive_keeps_the_last_sources():
 def test_a_charge_dive_is_judged_by_its_true_cost():
     matrix = presolve(lot_sizing(0)).matrix
     settle(pdhg := solve_root(matrix, Clock()), matrix.charges, 10, Clock())
-    fix_by_use(pdhg, matrix.charges)
+    fix_by_use(pdhg, matrix.charges, matrix.tuning.flow_noise)
     pdhg.advance(10, Clock())
     assert pdhg.estimate() == pytest.approx(matrix.cost(pdhg.values), rel=1e-3)

@@ -26,7 +26,7 @@ class Scheduling(Parameters):
     turn_share, least_turn, longest_turn = 0.1, 0.2, 3.0  # of the time so far; and in seconds
     least_pace = 0.1  # of the gap, in as long again as the search has run: a slower operator does not outrank the idle
     idle_share = 0.15  # of its weight is left to an operator that gains nothing
-    memory = 0.6  # of an operator's gains and time is remembered at its next turn
+    memory = 0.6  # of an operator's gains and time is remembered after each turn's length that it works
     patience = 2  # a wide step keeps the other cores for at most this many times the time so far
 
 
@@ -115,22 +115,21 @@ class _Portfolio:
             while not clock.is_up():
                 ready = self._ready()
                 if ready and self._held.is_up():
-                    account, elapsed = (
-                        min(ready, key=lambda each: (not each.operator.wide, each.charged)),
-                        self._since.elapsed,
-                    )
-                    seconds = min(max(tuning.turn_share * elapsed, tuning.least_turn), tuning.longest_turn)
+                    account = min(ready, key=lambda each: (not each.operator.wide, each.charged))
                     account.running += 1
                     least = min(each.charged for each in self.accounts if each.running or each in ready)
                     for each in self.accounts:  # one that had no work is not owed the time that went by
                         each.charged = max(each.charged, least)
                     if wide := account.operator.wide:
-                        self._held = clock.share(1, tuning.patience * elapsed + tuning.longest_turn)
-                    return account, Context(clock, clock.share(1, seconds), self.cores if wide else 1)
+                        self._held = clock.share(1, tuning.patience * self._since.elapsed + tuning.longest_turn)
+                    return account, Context(clock, clock.share(1, self._turn_seconds()), self.cores if wide else 1)
                 if not any(each.running or each.operator.overstays for each in self.accounts) and not self._ready():
                     break
                 self._changed.wait(0.05)
         return None
+
+    def _turn_seconds(self) -> float:
+        return min(max(self.tuning.turn_share * self._since.elapsed, self.tuning.least_turn), self.tuning.longest_turn)
 
     def _ready(self) -> list[_Account]:
         return [each for each in self.accounts if (each.operator.shared or not each.running) and each.operator.ready()]
@@ -147,8 +146,8 @@ class _Portfolio:
             self.incumbent.tell(
                 Turn(account.operator.name, seconds * context.cores, gain.plans, gain.saved, gain.raised)
             )
-            account.closed = tuning.memory * account.closed + gain.closed
-            account.seconds = tuning.memory * account.seconds + seconds
+            kept = tuning.memory ** max(1, seconds / self._turn_seconds())
+            account.closed, account.seconds = kept * account.closed + gain.closed, kept * account.seconds + seconds
             vars(gain).update(vars(Gain()))
             rivals = [*self._ready(), *(each for each in self.accounts if each.running)]
             best = max(tuning.least_pace / (self._since.elapsed or 1), *(each.closed / each.seconds for each in rivals))

@@ -48,9 +48,7 @@ class LevelOptions(NamedTuple):
 
     choices: Indexes = NONE
     sites: Indexes = NONE  # one number for each platform and period
-    tiers: Indexes = (
-        NONE  # one number for the sites that can stand in for each other: plants, hubs or depots of a period
-    )
+    tiers: Indexes = NONE  # one for the sites that can stand in for each other: a period's plants, hubs or depots
     active: Mask = NONE > 0
     parts: Indexes = NONE[:, None]  # by option: its own copies of the site's totals
     rows: Indexes = NONE[:, None]  # by option: its capacities, then its balance

@@ -47,7 +47,6 @@ class MatrixTuning(Parameters):
     backtracks = 3  # tries in one round
     bias = 0.57  # added before rounding down: too little capacity costs more than too much
     biases = bias, 0.5, 0.62, 0.53, 0.47, 0.68  # dives differ by chance more than by these, so try several
-    lowering_penalty = 10  # for a tied level below the wish: times the dearest level's cost over the horizon
     tie_gap = 0.01  # of the MIP that keeps tied levels
     undecided, decided = 0.05, 0.95  # a binary between these is fractional; one above is fixed at once
     class_thresholds = 0.5, 0.98, 0.75, 0.02  # tried in turn: a large class may fit only its plant, or only depots
@@ -56,10 +55,7 @@ class MatrixTuning(Parameters):
     resumed_margin = 0.1  # of the first kernel after a warm start: a third quicker on depot-choice, where 0.03 fails
     # Local search
     least_promise, move_gain = -0.3, 1e-4  # of a move that is tried; of a period's cost, for one that is kept
-    confirmations = 3  # short runs that a gain must outlast
-    forgetting = 0.6  # of a period's tries is left after a gain there
     moves_per_finish = 4  # a round of moves takes this many times as long as making a plan
-    polish_factor = 2.5  # a polished plan takes this many times as long as a rough one
     # Branch and bound
     at_a_node = 0.2, 16  # the duality gap to reach, as a share of the node's own gap, and the most phases
     at_a_leaf = 2e-5, 40  # the same, as a share of the cost
@@ -68,20 +64,16 @@ class MatrixTuning(Parameters):
     tree_bytes = 1_000_000_000  # for the open nodes
     # Charges
     weighing_rounds, dive_seconds = 25, 1.5  # of the first dive; they double for as long as a dive is this quick
-    weighing_speed, paying_share = (
-        1.75,
-        0.8,
-    )  # all the rounds' steps together; the share of the rounds that pay outright
+    weighing_speed, paying_share = 1.75, 0.8  # all the rounds' steps together; the share of them that pay outright
     least_use, settled_noise = 0.02, 0.2  # taken for 0: of a charge, and of a pallet after the last round
     range_share = 0.3  # of the cost of a range's least load is at stake, beside its fixed cost
-    slope_growth = 9  # a charge's target is at most this many times its present slope
+    plain_rounds = 15  # of weighing in any other dive
     slope_step, slope_rise = 0.7, 0.3  # a range's damping; the typical costs that its target may add to doubling
-    unused_surcharge, lane_surcharge = 3, 100  # typical costs: on a charge without load after a dive; on a new lane
+    lane_surcharge = 100  # typical costs, on a lane that the last plan did not use
     # Column generation
     min_gain = 2e-5  # it ends with a round that gains less
-    entering, entering_share = 1000, 0.25  # columns a round: the larger of a count, and a share of those present
+    entering, grace_seconds = 1000, 3  # the most columns a round; for a last LP
     slack_penalty, strict_factor = 100, 1000  # times a dual's size; times that again once slacks must go
-    stall_iterations, grace_seconds = 1000, 3  # pivots beyond one a row before a cold start; for a last LP
     # Polishing and repair
     block_columns, block_passes = 4000, 6  # the size of a block of products; the most passes over all blocks
     block_margin, block_gain, block_gap = 0.01, 3e-4, 0.001  # a block's first columns, `min_gain` and MIP gap
@@ -103,11 +95,6 @@ class MatrixTuning(Parameters):
         **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "root_reduced_cost", "rens", "rins")},
         "mip_allow_cut_separation_at_nodes": False,
     }
-    # Projection. Its costs are those of moving a value by 1, where that of a flow in use is about 1.
-    projection_columns, projection_margin = 5000, 0.05  # the size of a bundle of blocks, and its first columns
-    shared_cost, dearest, slack_cost = 0.01, 10, 1e6  # of a total; the most for an unused flow; of breaking a row
-    amends = 5  # the most bundles that are moved again, once no row is violated
-    pricing_rounds, projection_entering, entering_gain = 12, 300, 30  # columns in each; the least gain of one
     # The proof of infeasibility
     divergence = 0.05  # of the cost: what violated rows add to the Lagrangian, beyond which the duals seem to diverge
     tries, insistent_tries = 15, 20  # the most, while they seem to; and whether they do or not

@@ -5,23 +5,21 @@ from __future__ import annotations
 import numpy as np
 
 from ...network.model.families.lots import FIRST_ORDER
-from ...network.model.indexing import sums
 from ...network.pricing import Prices
-from ...network.steadiness import decisions_of
 from ...search import portfolio
 from ...search.clock import Clock
 from ...search.diving.dive import fixed_duals
 from ...search.events import Phase, Tell, unheard
 from ...search.matrix import Matrix
 from ...search.operators.branch_and_cut import BranchAndCut
-from ...search.operators.dives import ChargeDives, Dives, FirstDive, LevelMoves
+from ...search.operators.dives import ChargeDives, Dives, HastyDive, LevelMoves
 from ...search.operators.neighbourhoods import Neighbourhoods
 from ...search.operators.root import Cuts, Refute, Relax
 from ...search.operators.trees import BranchAndBound
 from ...search.operators.workspace import Workspace
 from ...search.relaxation.pdhg import Pdhg
-from ...solver import Floats
 from ..task import Task
+from .again import DiveAgain
 from .caution import ObviousPlan
 from .nearness import axes_of
 from .packing import Packing, PackingDive
@@ -47,21 +45,11 @@ class NetworkCuts(Cuts):
         return traced if len(traced.costs) > len(self.matrix.costs) else None
 
 
-def _new_lanes(presolved: Presolved) -> Floats | None:
-    """By column: its pallets that come from an origin which did not serve their destination in the last plan."""
-    network, flows = presolved.model.network, presolved.model.flows
-    if not network.last:
-        return None
-    others = decisions_of(network, network.last).sources.values()
-    new = np.isin(flows.departures, [departure for own in others for departure in own])
-    return presolved.costs_of(sums(flows.columns, new.astype(float), 0)) / presolved.unit
-
-
 def operators(presolved: Presolved, space: Workspace, task: Task) -> list[portfolio.Operator[Matrix]]:
     known, last = presolved.options_named(task.levels), resume(presolved, space, task)
     if last is not None and not len(known):
         known = np.flatnonzero(last[presolved.matrix.level_options.choices] > 0.5)
-    first = FirstDive(space, known, last, _new_lanes(presolved))
+    first = DiveAgain(space, presolved, known, last) if len(known) or space.resumed else HastyDive(space)
     cuts, dives = NetworkCuts(space, presolved), Dives(space, skip_quick=not first.wide)
     near = Neighbourhoods(space, axes_of(presolved))
     return [

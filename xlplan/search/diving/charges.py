@@ -41,31 +41,21 @@ def range_bounds(matrix: Matrix, lower: Floats, upper: Floats) -> None:
     upper[flows] = np.where(matrix.amounts[flows], lower[flows], upper[flows])
 
 
-def scale_slopes(pdhg: Pdhg) -> None:
+def scale_slopes(pdhg: Pdhg, rounds: int, clock: Clock) -> None:
     """Set each load's slope to its true cost per pallet (Kim and Pardalos, 1999), so that small loads merge."""
-    matrix, costs, segments, noise = pdhg.matrix, pdhg.costs, pdhg.matrix.segments, pdhg.tuning.flow_noise
-    needed = _needed(matrix, pdhg.values, charges := matrix.of_kind(Kind.CHARGE))
-    used = needed * matrix.sizes[charges] > noise
-    charges, needed = charges[used], needed[used]
-    rates = np.minimum(matrix.costs[charges] * np.ceil(needed) / needed, pdhg.tuning.slope_growth * costs[charges])
-    costs[charges] = np.sqrt(costs[charges] * rates)
-
-    loads, best = _loads(matrix, pdhg.values), _cheapest_ranges(matrix, pdhg.values, noise)
-    loads = np.where(loads > noise, loads, np.where(costs[segments.choices] > 0, segments.ends, 0))[best]
-    best, loads = best[loads > 0], loads[loads > 0]
-    paid = matrix.costs[segments.choices[best]] + matrix.costs[segments.loads[best]] * np.maximum(
-        loads, segments.starts[best]
-    )
-    by_departure = np.full(segments.departures.max(initial=0) + 1, np.nan)
-    by_departure[segments.departures[best]] = paid / loads
-    rates = by_departure[segments.departures]
-    known = ~np.isnan(rates)
-    # Damped, since a tiny load's slope would be huge, and upset all the duals.
-    before = costs[segments.loads[known]]
-    costs[segments.loads[known]] += pdhg.tuning.slope_step * np.minimum(
-        rates[known] - before, before + pdhg.tuning.slope_rise * matrix.typical_cost
-    )
-    costs[segments.choices] = 0
+    matrix, costs, tuning, segments = pdhg.matrix, pdhg.costs, pdhg.tuning, pdhg.matrix.segments
+    for _ in range(rounds if (pdhg.lower < pdhg.upper)[segments.choices].any() else 0):
+        loads, best = _loads(matrix, pdhg.values), _cheapest_ranges(matrix, pdhg.values, tuning.flow_noise)
+        loads = np.where(loads > tuning.flow_noise, loads, segments.ends * (costs[segments.choices] > 0))
+        paid = matrix.costs[segments.choices] + matrix.costs[segments.loads] * np.maximum(loads, segments.starts)
+        best, rates = best[loads[best] > 0], np.full(segments.departures.max() + 1, np.nan)
+        rates[segments.departures[best]] = paid[best] / loads[best]
+        # Damped, since a tiny load's slope would be huge, and upset all the duals.
+        before = costs[segments.loads]
+        rises = np.minimum(rates[segments.departures] - before, before + tuning.slope_rise * matrix.typical_cost)
+        costs[segments.loads] += tuning.slope_step * np.nan_to_num(rises)
+        costs[segments.choices] = 0
+        pdhg.advance(tuning.short_run, clock)
 
 
 def settle(pdhg: Pdhg, columns: Indexes, rounds: int, clock: Clock, usage: Floats | float = 1) -> None:
@@ -74,11 +64,13 @@ def settle(pdhg: Pdhg, columns: Indexes, rounds: int, clock: Clock, usage: Float
     A charge costs more the less of it has lately been used, so fractions shrink to nothing or grow to one. The later
     rounds also pay for the largest fractions outright. Nothing is ever barred, so no round can leave the LP infeasible.
     """
+    if not len(columns):
+        return
     matrix, tuning, segments = pdhg.matrix, pdhg.tuning, pdhg.matrix.segments
     stakes = matrix.costs.copy()
     stakes[segments.choices] += tuning.range_share * matrix.costs[segments.loads] * segments.starts
     counted, step = columns[matrix.upper[columns] > 1], tuning.weighing_speed / rounds
-    for left in range(rounds if len(columns) else 0, 0, -1):
+    for left in range(rounds, 0, -1):
         pdhg.lower[counted] = np.maximum(pdhg.lower, np.floor(pdhg.values + tuning.least_use))[counted]
         fractions = (pdhg.values - pdhg.lower)[columns].clip(0, 1)
         usage = usage + step * (fractions - usage)
@@ -93,25 +85,14 @@ def settle(pdhg: Pdhg, columns: Indexes, rounds: int, clock: Clock, usage: Float
     pdhg.lower[columns] = np.maximum(pdhg.lower, np.floor(pdhg.values + tuning.least_use))[columns]
 
 
-def fix_by_use(pdhg: Pdhg, binaries: Indexes) -> None:
+def fix_by_use(pdhg: Pdhg, binaries: Indexes, noise: float) -> None:
     """At 1 where a flow needs them, and else at 0. With their true costs, lest the dive seem dearer than it is."""
-    matrix, noise = pdhg.matrix, pdhg.tuning.settled_noise
-    due = np.zeros(len(pdhg.values))
+    matrix, due = pdhg.matrix, np.zeros(len(pdhg.values))
     due[binaries] = _needed(matrix, pdhg.values, binaries) * matrix.sizes[binaries] > noise
     due[matrix.segments.choices] = ranges_due(matrix, pdhg.values, noise)
     pdhg.fix(binaries, due[binaries])
     pdhg.costs[binaries] = matrix.costs[binaries]
     range_bounds(matrix, pdhg.lower, pdhg.upper)
-
-
-def surcharge_unused(pdhg: Pdhg) -> None:
-    """Surcharge whatever has no load yet, since its first pallet would bring on a whole charge."""
-    matrix, segments, noise = pdhg.matrix, pdhg.matrix.segments, pdhg.tuning.flow_noise
-    paid = np.bincount(segments.departures, matrix.costs[segments.choices])[segments.departures] > 0
-    charges = matrix.of_kind(Kind.CHARGE)
-    idle = charges[_needed(matrix, pdhg.values, charges) * matrix.sizes[charges] <= noise]
-    idle = np.r_[idle, segments.loads[paid & (_loads(matrix, pdhg.values) <= noise)]]
-    pdhg.costs[idle] += pdhg.tuning.unused_surcharge * matrix.typical_cost * matrix.sizes[idle]
 
 
 def _needed(matrix: Matrix, values: Floats, charges: Indexes) -> Floats:

@@ -9,7 +9,7 @@ from ..clock import Clock
 from ..matrix import Matrix
 from ..relaxation.pdhg import Pdhg
 from ..tags import Kind
-from .charges import range_bounds, ranges_due, scale_slopes, surcharge_unused
+from .charges import fix_by_use, scale_slopes, settle
 from .levels import Mixes, chosen_levels, set_levels
 from .rounding import fix_assignments, fix_classes, fix_some_choices
 from .ties import Ties
@@ -24,14 +24,8 @@ def solve_root(matrix: Matrix, clock: Clock) -> Pdhg:
 
 def fix_levels(pdhg: Pdhg, rounds: int, bias: float, clock: Clock) -> None:
     """With them go the batches and the single sources."""
-    matrix = pdhg.matrix
-    if (matrix.kinds[matrix.decisions] == Kind.DIRECT).all():
-        return
-    charged, ties = matrix.has_charges, Ties(matrix)
-    for _ in range(rounds if charged else 0):
-        scale_slopes(pdhg)
-        pdhg.advance(pdhg.tuning.short_run, clock)
-    choosing = len(matrix.of_kind(Kind.CHOICE)) or len(matrix.of_kind(Kind.SET_UP))
+    ties, choosing = Ties(pdhg.matrix), len(pdhg.matrix.of_kind(Kind.CHOICE))
+    scale_slopes(pdhg, rounds, clock)
     for left in range(rounds, 0, -1):
         if not (len((mixes := Mixes(pdhg)).periods) or choosing):
             break
@@ -39,9 +33,7 @@ def fix_levels(pdhg: Pdhg, rounds: int, bias: float, clock: Clock) -> None:
         _fix_some_levels(pdhg, mixes, ties, left, bias, clock)
     if len((mixes := Mixes(pdhg)).periods):
         _run_at(pdhg, _within(ties, pdhg, mixes.above(bias), clock), clock)
-    for _ in range(rounds if charged else 0):
-        scale_slopes(pdhg)
-        pdhg.advance(pdhg.tuning.short_run, clock)
+    scale_slopes(pdhg, rounds, clock)
 
 
 def _fix_some_levels(pdhg: Pdhg, mixes: Mixes, ties: Ties, rounds_left: int, bias: float, clock: Clock) -> None:
@@ -72,18 +64,20 @@ def _run_at(pdhg: Pdhg, levels: Indexes, clock: Clock) -> None:
     pdhg.advance(pdhg.tuning.level_phases, clock)
 
 
-def fix_the_rest(pdhg: Pdhg, clock: Clock) -> None:
-    matrix = pdhg.matrix
+def fix_the_rest(pdhg: Pdhg, clock: Clock, rounds: int = 0) -> None:
+    """Set-ups and trucks are weighed in so many `rounds`. Only set-ups and ranges with a least load are then fixed.
+
+    Other charges are left spread over the flows, which may then go wherever they turn out to be needed.
+    """
+    matrix, segments = pdhg.matrix, pdhg.matrix.segments
     fix_assignments(pdhg, clock)
     fix_classes(pdhg, clock)
-    # Other charges are left spread over the flows, which may then go wherever they turn out to be needed.
-    segments = matrix.segments
-    least_loads = np.full(segments.departures.max(initial=0) + 1, np.inf)
-    np.minimum.at(least_loads, segments.departures, segments.starts)
-    bound = least_loads[segments.departures] > 0
-    pdhg.fix(segments.choices[bound], ranges_due(matrix, pdhg.values, pdhg.tuning.flow_noise)[bound])
-    range_bounds(matrix, pdhg.lower, pdhg.upper)
-    surcharge_unused(pdhg)
+    free, set_ups = pdhg.lower < pdhg.upper, matrix.of_kind(Kind.SET_UP)
+    weighed = np.r_[set_ups, matrix.of_kind(Kind.CHARGE)]
+    settle(pdhg, weighed[free[weighed]], rounds or pdhg.tuning.plain_rounds, clock)
+    has_least = np.bincount(segments.departures, segments.starts == 0)[segments.departures] == 0
+    hard = np.r_[set_ups, segments.choices[has_least]]
+    fix_by_use(pdhg, hard[free[hard]], pdhg.tuning.flow_noise)
     pdhg.advance(pdhg.tuning.short_run, clock)
 
 

@@ -15,24 +15,20 @@ from ..tags import Kind
 
 
 def fix_some_choices(pdhg: Pdhg, rounds_left: int, bias: float) -> None:
-    """The last round leaves none free. Assignments wait until the levels are known."""
-    matrix, choices = pdhg.matrix, np.setdiff1d(pdhg.matrix.of_kind(Kind.CHOICE), pdhg.matrix.assignments)
+    """The largest at 1, and the rest of their cliques at 0. The last round leaves only the assignments free."""
+    choices = np.setdiff1d(pdhg.matrix.of_kind(Kind.CHOICE), pdhg.matrix.assignments)
     free = choices[pdhg.lower[choices] < pdhg.upper[choices]]
-    _fix_batches(pdhg, free[matrix.blocks[free] >= 0], rounds_left)
-    _fix_others(pdhg, free[matrix.blocks[free] < 0], rounds_left, bias)
-    _fix_set_ups(pdhg, rounds_left)
+    _fix_batches(pdhg, free[pdhg.matrix.blocks[free] >= 0], rounds_left)
+    values = pdhg.values[free := free[pdhg.matrix.blocks[free] < 0]]
+    unclear = int(((values > pdhg.tuning.undecided) & (values < pdhg.tuning.decided)).sum())
+    order = np.argsort(-values)[: int((values >= pdhg.tuning.decided).sum()) + -(-unclear // rounds_left)]
+    for column in free[order].tolist():
+        if pdhg.lower[column] < pdhg.upper[column]:
+            others = clique(pdhg.matrix, column)
+            if len(others) > 1 or pdhg.values[column] > max(1 - bias, pdhg.tuning.undecided):
+                pdhg.fix(others, others == column)
     if rounds_left == 1:
         pdhg.fix(choices, pdhg.lower[choices])
-
-
-def _fix_set_ups(pdhg: Pdhg, rounds_left: int) -> None:
-    """Even a small fraction may make all of a product, so those in use go up, largest first, and the rest down."""
-    matrix, set_ups = pdhg.matrix, pdhg.matrix.of_kind(Kind.SET_UP)
-    free = set_ups[pdhg.lower[set_ups] < pdhg.upper[set_ups]]
-    used = free[pdhg.values[free] * matrix.sizes[free] > pdhg.tuning.flow_noise]
-    pdhg.fix(used[np.argsort(-pdhg.values[used])[: -(-len(used) // rounds_left)]], 1.0)
-    if rounds_left == 1:
-        pdhg.fix(set_ups, pdhg.lower[set_ups])
 
 
 def _fix_batches(pdhg: Pdhg, free: Indexes, rounds_left: int) -> None:
@@ -49,18 +45,6 @@ def _fix_batches(pdhg: Pdhg, free: Indexes, rounds_left: int) -> None:
             made = bool(behind[product] > pdhg.tuning.level_noise * matrix.sizes[batch])
             behind[product] -= made * float(matrix.sizes[batch])
             pdhg.fix(batch, float(made))
-
-
-def _fix_others(pdhg: Pdhg, free: Indexes, rounds_left: int, bias: float) -> None:
-    """Fix the largest at 1, and the rest of their cliques at 0."""
-    values = pdhg.values[free]
-    unclear = int(((values > pdhg.tuning.undecided) & (values < pdhg.tuning.decided)).sum())
-    order = np.argsort(-values)[: int((values >= pdhg.tuning.decided).sum()) + -(-unclear // rounds_left)]
-    for column in free[order].tolist():
-        if pdhg.lower[column] < pdhg.upper[column]:
-            others = clique(pdhg.matrix, column)
-            if len(others) > 1 or pdhg.values[column] > max(1 - bias, pdhg.tuning.undecided):
-                pdhg.fix(others, others == column)
 
 
 def fix_assignments(pdhg: Pdhg, clock: Clock) -> None:
@@ -117,17 +101,7 @@ def _round(pdhg: Pdhg, classes: Indexes, thresholds: Floats, clock: Clock) -> No
     """First those that are split, so that the others can make room, and then all."""
     for everything in (False, True):
         values = pdhg.values[classes]
-        integer = _within_cut_offs(pdhg.matrix, classes, (values > thresholds).astype(float))
+        integer = (values > thresholds).astype(float)
         wanted = (values != integer) | everything
         pdhg.fix(classes[wanted], integer[wanted])
         pdhg.advance(pdhg.tuning.short_run, clock)
-
-
-def _within_cut_offs(matrix: Matrix, classes: Indexes, integer: Floats) -> Floats:
-    """Noise may put a small class just above the threshold and a larger one just below."""
-    csr = matrix.csc[:, classes].tocsr()
-    only_two = (np.diff(csr.indptr) == 2) & (np.diff(matrix.csr.indptr) == 2)
-    pairs = csr[only_two & (matrix.row_upper == 0) & (matrix.row_lower < 0)]
-    while (violated := pairs[pairs @ integer > 1e-9]).nnz and not integer[violated.indices].all():
-        integer[violated.indices] = 1
-    return integer

@@ -7,127 +7,67 @@ import threading
 
 import numpy as np
 
-from ...solver import Floats, Indexes
 from ..clock import Clock
 from ..diving.charges import fix_by_use, settle
 from ..diving.dive import fix_levels
-from ..diving.level_search import LevelSearch
 from ..diving.levels import chosen_levels, set_levels
-from ..diving.rounding import fix_some_choices
-from ..matrix import FEASIBILITY, Matrix
+from ..matrix import Matrix
 from ..portfolio import Context
 from ..relaxation.infeasibility import diverges
 from ..relaxation.pdhg import Pdhg
-from ..tags import Kind
 from .workspace import MatrixOperator, Stage, Workspace
 
 
-def dive(space: Workspace, start: Pdhg, rounds: int, bias: float, rough: bool = False) -> None:
-    pdhg = start.copy()
-    fix_levels(pdhg, rounds, bias, space.incumbent.clock)
-    if not pdhg.hasty:
-        space.levels.offer(pdhg)
-    space.finish(pdhg, start.threads, rough)
+def dive(space: Workspace, start: Pdhg, rounds: int, bias: float) -> None:
+    fix_levels(pdhg := start.copy(), rounds, bias, space.incumbent.clock)
+    space.levels.offer(pdhg)
+    if not space.moves_first:
+        space.finish(pdhg)
 
 
-class FirstDive(MatrixOperator):
-    """From the early relaxation: at the levels of a known plan or, on a large model, in haste."""
+class HastyDive(MatrixOperator):
+    """On a large model, all cores dive from the early relaxation."""
 
-    name = "first dive"
-
-    def __init__(
-        self, space: Workspace, known: Indexes, last: Floats | None = None, avoided: Floats | None = None
-    ) -> None:
-        """`last` has all that plan's values. Each column is `avoided` by so many pallets, to keep its sources too."""
-        super().__init__(space)
-        self._known, self._last, self._avoided, self._begun = known, last, avoided, False
-        self.wide = not (len(known) or space.resumed)
-
-    def applies(self, matrix: Matrix) -> bool:
-        return not self.wide or self.space.hurries
+    name, wide, _begun = "first dive", True, False
 
     def ready(self) -> bool:
-        settling = self.space.resumed is not None and self._last is None
-        return self.space.stage >= Stage.EARLY + settling and not self._begun
+        return self.space.hurries and self.space.stage >= Stage.EARLY and not self._begun
 
     def step(self, context: Context) -> None:
-        space, tuning, known, self._begun = self.space, self.tuning, self._known, True
-        (root := space.root.copy(hasty=self.wide)).threads = space.cores
-        if self.wide:
-            if not diverges(root):
-                dive(space, root, tuning.hasty_rounds, tuning.bias, rough=True)
-            return
-        dived = [self._dived(root, known, context.clock)]
-        if space.resumed and self._last is None:  # the sites that the relaxation now runs otherwise may change
-            sites, choices = self.matrix.level_options.sites, self.matrix.level_options.choices
-            touched = np.isin(sites[known], sites[np.abs(root.values - space.resumed.values)[choices] > tuning.moved])
-            dived += [self._dived(root, known[~touched], context.clock)] if touched.any() else []
-        space.finish(pdhg := min(dived, key=Pdhg.estimate), space.cores)
-        # The local search goes on from those levels, with all else free.
-        if self._avoided is not None or self._last is not None:
-            root.values, root.duals = pdhg.values, pdhg.duals
-            set_levels(root, chosen_levels(pdhg))
-            (pdhg := root).advance(tuning.short_run, context.clock)
-        space.levels.offer(pdhg)
-        space.dives += 1
-
-    def _dived(self, root: Pdhg, known: Indexes, clock: Clock) -> Pdhg:
-        matrix, tuning, pdhg = self.matrix, self.tuning, root.copy()
-        if (last := self._last) is not None:  # its other decisions stay too, in the periods whose rows it still meets
-            self.space.offer(last, root.copy())
-            edited = np.isin(matrix.periods, matrix.row_periods[matrix.violations(last) > FEASIBILITY])
-            pdhg.values, held = last.copy(), np.flatnonzero(~edited & (matrix.kinds >= Kind.DIRECT))
-            held = held[matrix.kinds[held] != Kind.LEVEL]
-        set_levels(pdhg, known)
-        if last is not None:
-            pdhg.fix(held, last[held].round())
-        if self._avoided is not None:
-            pdhg.costs += self._avoided * tuning.lane_surcharge * matrix.typical_cost
-        pdhg.advance(tuning.again_phases, clock)
-        fix_levels(pdhg, tuning.quick_rounds if self.space.resumed else 1, tuning.bias, clock)
-        return pdhg
+        self._begun, root = True, self.space.root.copy()
+        root.hasty, root.threads = True, context.cores
+        if not diverges(root):
+            fix_levels(root, self.tuning.hasty_rounds, self.tuning.bias, context.clock)
+        if not diverges(root):  # the case may be impossible, and a repair would then keep the proof waiting
+            self.space.finish(root, context.cores)
 
 
 class Dives(MatrixOperator):
-    """A quick one, one for each bias, and one on the cuts. With a time limit, ever finer ones follow."""
+    """A quick one, one for each bias, and one on the cuts. Charge dives or level moves may replace the later ones."""
 
     name, shared = "dives", True
 
     def __init__(self, space: Workspace, skip_quick: bool = False) -> None:
         super().__init__(space)
-        self._begun, self._lock, self._restarting = int(skip_quick), threading.Lock(), False
-
-    @property
-    def _restarts(self) -> bool:
-        return self._begun > len(self.tuning.biases) + 1 or (self._begun > 0 and self.space.moves_first)
+        self._begun, self._lock = int(skip_quick), threading.Lock()
 
     def ready(self) -> bool:
-        space = self.space
-        if self._begun and self.incumbent.best is not None and len(self.matrix.charges) == len(self.matrix.decisions):
-            return False  # the charge dives do better
-        if self._restarts:
-            idle = space.levels.exhausted and space.levels.best in (None, space.finished) and not self._restarting
-            return self.incumbent.clock.is_timed and self.incumbent.best is not None and space.dives > 0 and idle
-        on_cuts = self._begun > len(self.tuning.biases)
-        return space.stage >= (Stage.CUT if on_cuts else Stage.SETTLED if self._begun else Stage.ROUGH)
+        space, begun, biases = self.space, self._begun, len(self.tuning.biases)
+        only_charges = self.incumbent.best is not None and len(self.matrix.charges) == len(self.matrix.decisions)
+        if begun > biases + 1 or begun and (only_charges or space.moves_first and not space.levels.exhausted):
+            return False
+        return space.stage >= (Stage.CUT if begun > biases else Stage.SETTLED if begun else Stage.ROUGH)
 
     def step(self, context: Context) -> None:
         space, tuning, biases = self.space, self.tuning, self.tuning.biases
         with self._lock:
             if not self.ready():  # another core has taken it
                 return
-            restarts = self._restarting = self._restarts
             number, self._begun = self._begun, self._begun + 1
         # Rounding every level up is the likeliest to give any plan.
-        bias = 1 if space.guide is None and number == tuning.failed_dives else biases[(number - 1) % len(biases)]
-        if restarts:  # the local search begins again from this one
-            space.levels = LevelSearch(space.tightest)
-            dive(space, space.root, tuning.full_rounds + max(1, number - len(biases)), bias, space.moves_first)
-            self._restarting = False
-        elif number:
-            dive(space, space.tightest if number > len(biases) else space.root, tuning.full_rounds, bias)
-        else:
-            dive(space, space.root, tuning.quick_rounds, tuning.bias, space.moves_first)
+        bias = 1 if space.guide is None and number == tuning.failed_dives else biases[max(0, number - 1) % len(biases)]
+        start = space.tightest if number > len(biases) else space.root
+        dive(space, start, tuning.full_rounds if number else tuning.quick_rounds, bias)
         space.dives += 1
 
 
@@ -149,8 +89,8 @@ class ChargeDives(MatrixOperator):
 
     def step(self, context: Context) -> None:
         space, matrix, tuning, clock = self.space, self.matrix, self.tuning, context.clock.share()
-        pdhg, counted = (space.extended or space.tightest).copy(), matrix.upper[matrix.charges] > 1
-        binaries, self._done = matrix.charges[~counted], self._done + 1
+        pdhg = (space.extended or space.tightest).copy()
+        binaries, self._done = matrix.charges[matrix.upper[matrix.charges] <= 1], self._done + 1
         if len(matrix.level_options.choices) and space.levels.best:
             set_levels(pdhg, chosen_levels(space.levels.best))
             pdhg.advance(tuning.level_phases, clock)
@@ -160,12 +100,9 @@ class ChargeDives(MatrixOperator):
             usage = np.maximum(usage, best[binaries])
         settle(pdhg, binaries, self._rounds, clock, usage)
         pdhg = pdhg.on(space.tightest.matrix, len(matrix.row_lower)) if space.extended else pdhg
-        fix_by_use(pdhg, binaries)
-        for left in range(tuning.quick_rounds if len(matrix.of_kind(Kind.CHOICE)) else 1, 0, -1):
-            fix_some_choices(pdhg, left, tuning.bias)
-            pdhg.advance(tuning.short_run, clock)
-        settle(pdhg, matrix.charges[counted], 2 * self._rounds, clock)
-        space.finish(pdhg)
+        fix_by_use(pdhg, binaries, tuning.settled_noise)
+        fix_levels(pdhg, tuning.quick_rounds, tuning.bias, clock)
+        space.finish(pdhg, context.cores, 2 * self._rounds)
         self._rounds *= 1 + (clock.elapsed < tuning.dive_seconds and self._rounds < 16 * tuning.weighing_rounds)
 
 

@@ -55,8 +55,8 @@ class Neighbourhoods(MatrixOperator):
         self._at_nodes = _Shape((), tuning.narrow_margin, tuning.first_decisions)
         self.weight = 0.5 if space.hurries else 2  # on a large model, level moves gain more
         self._seeds, self._failures = itertools.count(), 0
-        self._entries = abs(matrix.csc[:, (structure := np.flatnonzero(matrix.structural))]).T
-        self._structure = structure
+        self._structure = np.flatnonzero(matrix.structural)
+        self._entries = abs(matrix.csc[:, self._structure]).T
 
     def ready(self) -> bool:
         patient = self.incumbent.clock.is_timed or self._failures < self.tuning.untimed_failures

@@ -23,7 +23,6 @@ class Relax(MatrixOperator):
     def step(self, context: Context) -> None:
         space, clock, pdhg = self.space, context.clock, self.space.root.copy()
         if space.stage == Stage.ROUGH:
-            pdhg.threads = 1
             for bound in converging(pdhg, clock, self.tuning.rough):
                 self.incumbent.prove(bound)
         else:  # all else waits for these stages, so they take every core

@@ -17,7 +17,7 @@ class BranchAndBound(MatrixOperator):
 
     name = "branch and bound"
 
-    def __init__(self, space: Workspace, near: Neighbourhoods | None = None) -> None:
+    def __init__(self, space: Workspace, near: Neighbourhoods) -> None:
         super().__init__(space)
         self._near = near
         self.shared = self.matrix.period_count == 1 and len(self.matrix.level_options.choices) > 0
@@ -43,5 +43,4 @@ class BranchAndBound(MatrixOperator):
             incumbent.prove(min(branching.tree.bound, incumbent.cost))
             if promising:
                 dive(self.space, promising, tuning.quick_rounds, tuning.bias)
-                if self._near:
-                    self._near.towards(promising, context)
+                self._near.towards(promising, context)

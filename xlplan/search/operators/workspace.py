@@ -8,19 +8,15 @@ from enum import IntEnum
 from functools import partial
 
 from ...solver import Floats
-from ..clock import Clock
-from ..diving.charges import charged
 from ..diving.dive import fix_the_rest
 from ..diving.level_search import LevelSearch
 from ..diving.polish import polish
-from ..diving.projection import project
 from ..events import Phase
 from ..incumbent import Incumbent
 from ..matrix import Matrix
 from ..portfolio import Operator
 from ..relaxation.mip import solve_part
 from ..relaxation.pdhg import Pdhg
-from ..tags import Kind
 
 
 class Stage(IntEnum):
@@ -38,6 +34,7 @@ class Workspace:
 
     def __init__(self, matrix: Matrix, incumbent: Incumbent[Floats], cores: int = 1) -> None:
         self.matrix, self.tuning, self.incumbent, self.cores = matrix, matrix.tuning, incumbent, cores
+        self.hurries = matrix.csc.nnz > self.tuning.large_nonzeros
         self.stage, self.root = Stage.UNSOLVED, Pdhg(matrix)
         self.tightest = self.root  # with the cuts, once there are any
         self.extended: Pdhg | None = None  # with further columns, where those give a higher bound
@@ -48,11 +45,6 @@ class Workspace:
         self.guide: Pdhg | None = None  # the dive behind the best plan
         self.finish_seconds = 0.0  # that `finish` takes on all the cores
         self.finish_loss = 0.0  # that it adds to the levels' estimate
-
-    @property
-    def hurries(self) -> bool:
-        """Under hard capacities, rough flows seldom lie near any that fit, so a first plan cannot be hurried."""
-        return self.matrix.csc.nnz > self.tuning.large_nonzeros and not self.matrix.has_hard_capacities
 
     @property
     def moves_first(self) -> bool:
@@ -74,11 +66,11 @@ class Workspace:
             self.offer(self.incumbent.best + (after - before))
             self.offer(after)
 
-    def finish(self, levels: Pdhg, threads: int = 1, rough: bool = False) -> None:
-        """Make a plan at these levels, unless it cannot beat the incumbent. A `rough` one need not be polished."""
-        matrix, tuning, incumbent, pdhg, factor = self.matrix, self.tuning, self.incumbent, levels.copy(), 1.0
+    def finish(self, levels: Pdhg, threads: int = 1, rounds: int = 0) -> None:
+        """Make a plan at these levels, unless it cannot beat the incumbent. The `rounds` are `fix_the_rest`'s."""
+        matrix, tuning, incumbent, pdhg = self.matrix, self.tuning, self.incumbent, levels.copy()
         clock, pdhg.threads = incumbent.clock.share(), threads
-        if not rough and levels is self.levels.best:
+        if levels is self.levels.best:
             self.finished = levels
         if len(matrix.assignments) and matrix.csc.nnz <= tuning.mip_nonzeros:
             # After a warm start the duals are settled, so a narrow kernel usually holds a first plan that is as good.
@@ -91,24 +83,13 @@ class Workspace:
                     solve_part(kernel, free, pdhg.values.clip(pdhg.lower, pdhg.upper), tuning.kernel_gap, brief, offer)
                 if self.guide:
                     return
-        fix_the_rest(pdhg, clock)
+        fix_the_rest(pdhg, clock, rounds)
         if pdhg.estimate() >= incumbent.cost and not matrix.has_charges:
             return
-        if self.hurries and (rough or not self.resumed) and self._project(pdhg, clock) and rough:
-            factor = tuning.polish_factor
-        else:
-            for values in polish(pdhg, self.root, clock):
-                self.offer(values, pdhg)
-                self.finish_loss = max(0.0, matrix.cost(values) - levels.estimate())
-        self.finish_seconds = clock.elapsed * factor * math.sqrt(threads / self.cores)
-
-    def _project(self, pdhg: Pdhg, clock: Clock) -> bool:
-        """Whether that gave a plan. It is dearer than a polished one, but takes a third of the time."""
-        matrix = self.matrix
-        if (pdhg.lower < pdhg.upper)[matrix.kinds == Kind.UNITS].any():
-            return False
-        self.offer(values := charged(matrix, project(matrix, pdhg, matrix.decisions[:0], clock)), pdhg)
-        return matrix.is_feasible(values)
+        for values in polish(pdhg, self.root, clock):
+            self.offer(values, pdhg)
+            self.finish_loss = max(0.0, matrix.cost(values) - levels.estimate())
+        self.finish_seconds = clock.elapsed * math.sqrt(threads / self.cores)
 
 
 class MatrixOperator(Operator[Matrix]):

@@ -57,10 +57,7 @@ class _Farkas:
 
     def __init__(self, matrix: Matrix) -> None:
         self.matrix = replace(matrix, costs=np.zeros(len(matrix.costs)))
-        self._pdhg, self._labels = (
-            Pdhg(self.matrix),
-            (LabelCorrecting(self.matrix, 1), LabelCorrecting(self.matrix, -1)),
-        )
+        self._pdhg, self._labels = Pdhg(self.matrix), [LabelCorrecting(self.matrix, sign) for sign in (1, -1)]
 
     def certifies(self, ray: Floats, values: Floats, clock: Clock) -> bool:
         matrix = self.matrix

@@ -35,9 +35,8 @@ class Pdhg:
         # Each value's and dual's recent movement, which sets its own step size.
         self.primal_moves, self.dual_moves = matrix.spans.copy(), 3 * matrix.dual_scales
 
-    def copy(self, hasty: bool = False) -> Pdhg:
+    def copy(self) -> Pdhg:
         twin = copy.copy(self)
-        twin.hasty |= hasty
         vars(twin).update({name: value.copy() for name, value in vars(self).items() if isinstance(value, np.ndarray)})
         return twin
 
