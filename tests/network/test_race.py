@@ -1,8 +1,10 @@
 """The exact search on two cores, and with the operators of `decompose` beside it."""
 
 import copy
+import math
 import threading
 import time
+from unittest.mock import Mock
 
 import pytest
 
@@ -11,11 +13,13 @@ from tests.network.making_cases import making_case
 from tests.random_cases import as_sheets, random_case
 from tests.support import Solved
 from xlplan.methods import exact, runner
+from xlplan.methods.large import decompose
 from xlplan.methods.race import Race
 from xlplan.methods.task import Task
 from xlplan.methods.verdict import judge
 from xlplan.search.attempt import Attempt
 from xlplan.search.clock import Clock
+from xlplan.search.events import Turn
 from xlplan.search.pausing import Pausable, strays
 
 
@@ -72,6 +76,47 @@ def test_a_second_formulation_waits_while_the_first_is_stuck(monkeypatch):
     while strays():
         time.sleep(0.01)
     assert len(begun) == 1
+
+
+def test_the_solver_waits_for_its_turns_once_the_operators_have_joined(monkeypatch):
+    def asking(*arguments):
+        while not arguments[-1]():
+            time.sleep(0.001)
+
+    def tell(event):
+        if isinstance(event, Turn) and event.operator.startswith("branch and cut"):
+            turns.append(event.operator)
+            race.incumbent.clock.stop()
+
+    monkeypatch.setattr(exact.Search, "run", asking)
+    turns, tuning = [], exact.ExactTuning(alone_seconds=0, head_start=math.inf)
+    (race := Race(Task(lot_sizing(0), "HiGHS", 0, None), tell, tuning=tuning)).search(time.time() + 30)
+    assert turns == ["branch and cut, formulation auto"]
+
+
+@pytest.mark.parametrize(
+    ("late_seconds", "stated"), [(math.inf, ["auto", "standard"]), (0, ["auto", "standard", "auto"])]
+)
+def test_a_formulation_with_a_slow_relaxation_is_put_off(late_seconds, stated, monkeypatch):
+    network, names, state, last = lot_sizing(0), [], exact.state_model, threading.Event()
+    attempt, tuning = Attempt(), exact.ExactTuning(alone_seconds=0, late_gap=-1, late_seconds=late_seconds)
+
+    def stating(network, formulation, **options):
+        names.append(formulation)
+        model = state(network, formulation=formulation, **options)
+        model.problem.persistent = lambda: Mock(relax=lambda _: Mock(status="stopped"))
+        if len(names) == len(stated):
+            last.set()
+        elif len(names) > 1:  # lest this one finish before the last has begun
+            last.wait()
+        return model
+
+    expected = judge(task := Task(network, "HiGHS", 0, None, cores=2), raced(network, 1)[0]).ledger.total
+    monkeypatch.setattr(exact, "state_model", stating)
+    monkeypatch.setattr(decompose, "operators", lambda *_: [])
+    attempt.status = Race(task, attempt.hear, tuning=tuning).search(None)
+    assert sorted(names) == sorted(stated)
+    assert (attempt.status, judge(task, attempt).ledger.total) == ("optimal", pytest.approx(expected))
 
 
 class Stray:

@@ -34,6 +34,8 @@ class ExactTuning(Parameters):
     first_look_seconds = 1.5  # that the standard formulation then gets
     head_start = 15.0  # seconds before a second core tries the other formulation, which slows the first on shared cores
     alone_seconds, alone_pace = 0.7, 0.7  # `auto` gives the solver so long by itself, and more while its gap shrinks so
+    trial_seconds = 1.5  # `auto` puts off a strong formulation whose relaxation takes longer,
+    late_gap, late_seconds = 0.005, 60.0  # until the gap is this small, or so long has passed
     first_share, first_seconds = 0.4, 30  # on one core: the most time for the plain formulation, before the strong
     # Where the proof lies in many cheap nodes, as with whole trucks, effort on each node or on the root is wasted.
     light_options: ClassVar = {
@@ -126,6 +128,8 @@ class Search:
         incumbent.tell(Phase("Solving" if incumbent.best else "Building the model"))
         options = {"formulation": STANDARD, "flow_bounds": False} if plain else {"formulation": formulation}
         model = state_model(self.task.network, covers=True, **options)
+        if not plain and self.puts_off(model):
+            return
         levels = self.task.levels if self.task.floor is not None else {}
         model.problem.start = start_values(model, incumbent.best) if incumbent.best else level_values(model, levels)
         if plain or (not model.levels.levels and (model.trucks >= 0).any()):
@@ -137,6 +141,10 @@ class Search:
         if answer.status != "stopped":
             self.status = answer.status
             clock.stop()
+
+    def puts_off(self, model: Model) -> bool:
+        """Whether the strong formulation is left for later."""
+        return False
 
     def offer(self, model: Model, values: Values, exact: bool = False) -> None:
         plan = read_plan(model, values)

@@ -7,6 +7,7 @@ whichever is closing the gap.
 from __future__ import annotations
 
 import contextvars
+import itertools
 import math
 from collections import deque
 from collections.abc import Callable
@@ -40,7 +41,7 @@ class _Formulation(Pausable):
         self.name, self.weight, self._due = f"branch and cut, formulation {name}", weight, due
 
     def ready(self) -> bool:
-        return self._due() and super().ready()
+        return (self._future is not None or self._due()) and super().ready()
 
 
 class Race(exact.Search):
@@ -50,40 +51,61 @@ class Race(exact.Search):
         super().__init__(task, tell, start, tuning)
         self._tell, self._values = tell, deque[Values](maxlen=1)  # the solver's last
         self._hand_over: Callable[[Values], None] = self._values.append
+        self._is_slow = False  # the strong formulation's relaxation
 
     def in_both(self, first: str, second: str, deadline: float | None) -> str:
-        incumbent, head_start = self.incumbent, Clock().share(1, self.tuning.head_start)
+        incumbent = self.incumbent
         incumbent.clock, incumbent.tell = (clock := Clock(deadline)), self._tell
-        # Two solvers that are both stuck in a relaxation would leave the operators only half of the cores.
-        leader = _Formulation(self, first, 4)
-        other = _Formulation(self, second, 1, lambda: head_start.is_up() and not (leader.overstays and incumbent.best))
+        solvers, first_turn = self._solvers(first, second), Clock()
         try:
-            self._alone(leader, clock)
+            self._alone(solvers[0], first_turn, clock)
             if not clock.is_up():
-                self._join([leader, other], clock)
+                self._join(solvers, first_turn, clock)
         finally:
-            leader.close()
+            for solver in solvers:
+                solver.close()
             incumbent.tell = unheard  # the solver may not have stopped yet
         if self.status != "stopped":
             self._tell(Method("exact"))
         return self.ending()
 
-    def _alone(self, solver: Pausable, clock: Clock) -> None:
+    def _solvers(self, first: str, second: str) -> list[_Formulation]:
+        incumbent, tuning, began, leader = self.incumbent, self.tuning, Clock(), _Formulation(self, first, 4)
+
+        def is_due() -> bool:
+            # Two solvers that are both stuck in a relaxation would leave the operators only half of the cores.
+            return self._is_slow or began.elapsed >= tuning.head_start and not (leader.overstays and incumbent.best)
+
+        def is_late() -> bool:
+            return self._is_slow and (incumbent.open_gap < tuning.late_gap or began.elapsed >= tuning.late_seconds)
+
+        return [leader, _Formulation(self, second, 1, is_due), _Formulation(self, "auto", 1, is_late)]
+
+    def puts_off(self, model: Model) -> bool:
+        """The solver cannot be paused inside a relaxation, so that is first tried by itself, with a time limit."""
+        if self._is_slow:
+            return False
+        trial = self.incumbent.clock.share(1, self.tuning.trial_seconds)
+        self._is_slow = model.problem.persistent().relax(trial.deadline).status == "stopped"
+        return self._is_slow
+
+    def _alone(self, solver: Pausable, turn: Clock, clock: Clock) -> None:
         """The time doubles for as long as the gap shrinks fast enough to be closed soon."""
         began, before, tuning = Clock(), math.inf, self.tuning
-        solver.run(Clock(), clock.share(1, tuning.alone_seconds))
+        solver.run(turn, clock.share(1, tuning.alone_seconds))
         while not (clock.is_up() or solver.ended) and self.incumbent.best is not None:
             if (gap := self.incumbent.open_gap) > tuning.alone_pace * before or began.elapsed > clock.left / 4:
                 return
-            solver.run(Clock(), clock.share(1, began.elapsed))
+            solver.run(turn, clock.share(1, began.elapsed))
             before = gap
 
-    def _join(self, solvers: list[_Formulation], clock: Clock) -> None:
+    def _join(self, solvers: list[_Formulation], first_turn: Clock, clock: Clock) -> None:
         from .large.decompose import operators  # SciPy is slow to import, and most small cases never need it
         from .large.presolved import presolve
 
         if (presolved := presolve(self.task.network)).impossible:
-            solvers[0].run(Clock(), clock)
+            for solver in itertools.takewhile(lambda _: not clock.is_up(), solvers):
+                solver.run(first_turn, clock)
             return
         space = presolved.workspace(self.task, clock, self._hear)
         space.incumbent.lock = self.incumbent.lock  # each tells the other while it holds that
@@ -98,6 +120,7 @@ class Race(exact.Search):
             self._tell(event)
 
         self.incumbent.tell = tell
+        first_turn.stop()  # from here on, the solver too waits for its turns
         search(presolved.matrix, [*solvers, *operators(presolved, space, self.task)], space.incumbent, self.task.cores)
         # The solver's own plan may have closed the gap before it was made exact.
         if space.incumbent.proven and not self.incumbent.proven and space.incumbent.best is not None:
