@@ -9,6 +9,7 @@ import pytest
 
 import xlplan
 from tests.large.hub_cases import hub_case
+from tests.large.support import run
 from tests.large.test_strengthening import optimum
 from tests.replenishment.cases import network_of
 from tests.support import source_of, write_xlsx
@@ -16,7 +17,6 @@ from xlplan.books.history_folder import beside
 from xlplan.jobs import Outcome
 from xlplan.jobs.history.keeping import Keeper
 from xlplan.methods.large.presolved import presolve
-from xlplan.methods.large.solving import solve_large
 from xlplan.methods.large.warm import resume
 from xlplan.methods.task import Ending, Task
 from xlplan.network.audit import audit
@@ -24,7 +24,6 @@ from xlplan.network.last_plan import LastPlan
 from xlplan.network.pricing import Prices
 from xlplan.network.steadiness import decisions_of, named_keys
 from xlplan.result import Result
-from xlplan.search.attempt import Attempt
 from xlplan.search.clock import Clock
 from xlplan.search.events import Solution, unheard
 from xlplan.search.tuning import MatrixTuning
@@ -37,14 +36,8 @@ def case(seed, periods=4):
 
 
 def planned(network, **options):
-    attempt, plans = Attempt(), []
-
-    def tell(event):
-        plans.extend([event] if isinstance(event, Solution) else [])
-        attempt.hear(event)
-
-    solve_large(Task(network, "HiGHS", 0, None, **options), tell, "decompose", LARGE)
-    return attempt, plans[0]
+    plans, _, attempt = run(network, "decompose", LARGE, **options)
+    return attempt, Solution(*plans[0])
 
 
 @cache
@@ -88,6 +81,26 @@ def test_the_last_plan_is_found_again_by_name_whatever_the_order_of_the_rows():
     presolved, _, best = resumed(network_of(book), file)
     assert presolved.matrix.is_feasible(best)
     assert presolved.matrix.cost(best) * presolved.money == pytest.approx(cost)
+
+
+def test_a_start_outlasts_a_horizon_that_has_moved():
+    def months(first):
+        book = case(0, periods=8)
+        dropped = book["Periods"][8 if first == 1 else 1][0]
+        return {
+            name: [
+                rows[0],
+                *(row for row in rows[1:] if dict(zip(rows[0], row, strict=False)).get("period") != dropped),
+            ]
+            for name, rows in book.items()
+        }
+
+    before, after = (network_of(months(first)) for first in (1, 2))
+    attempt, _ = planned(before)
+    presolved, space, best = resumed(after, attempt.last(Ending).file)
+    assert space.resumed and before.periods[1:] == after.periods[:-1]
+    found, last = presolved.plan(best).levels, attempt.plans[-1].levels
+    assert last and all(found[name, period - 1] == level for (name, period), level in last.items() if period)
 
 
 def test_a_start_that_is_damaged_or_of_another_case_is_passed_over():

@@ -39,7 +39,11 @@ def solve_steadily(solve: Callable[[Task, Tell], None], task: Task, tell: Tell) 
             return
     cost, bound = (math.inf if seen.cost is None else seen.cost), (-math.inf if seen.bound is None else seen.bound)
 
+    clock = Clock(task.deadline)
+    first: First | None = None
+
     def heard(event: Event) -> None:
+        nonlocal first
         match event:
             case Prices():  # they are of one plan, which may not be the last
                 prices.append(event)
@@ -48,15 +52,14 @@ def solve_steadily(solve: Callable[[Task, Tell], None], task: Task, tell: Tell) 
                 return
             case Bound(value) if value is not None and value < bound:
                 return
-            case Solution(plan, found) if not firsts:
-                firsts.append(First(plan, found or 0, clock.elapsed))
+            case Solution(plan, found) if first is None:
+                first = First(plan, found or 0, clock.elapsed)
         seen.hear(event)
         tell(event)
 
-    clock, firsts = Clock(task.deadline), list[First]()
     solve(replace(own, deadline=_after(1 - _HOLDING_SHARE, task)), heard)
     if seen.plans and seen.status != "infeasible":
-        prices = Holding(solve, own, tell, seen, clock.elapsed, prices).run(*firsts)
+        prices = Holding(solve, own, tell, seen, clock.elapsed, prices).run(first)
     for event in prices:
         tell(event)
 

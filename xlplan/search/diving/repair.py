@@ -105,8 +105,7 @@ def repair_periods(matrix: Matrix, values: Floats, decided: Mask, root: Pdhg, cl
                     lp.limit(np.arange(len(columns)), part.lower, part.upper)
                     lp.relax(clock, matrix.tuning.repair_gain)
                     integer |= decided[columns]
-                share = clock.share(
-                    matrix.tuning.mip_share, matrix.tuning.repair_seconds * tries * max(1, lp.size / 10_000)
-                )
+                seconds = matrix.tuning.repair_seconds * tries * max(1, repair.wanted.sum() / 10_000)
+                share = clock.share(matrix.tuning.mip_share, seconds)
                 values[columns] = lp.solve(share, matrix.tuning.repair_gap, integer) if integer.any() else lp.values
     return not len(violated())

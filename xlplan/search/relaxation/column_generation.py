@@ -54,10 +54,6 @@ class RestrictedLp:
             self._lp.set_costs(columns[columns >= 0], (self._penalties - sign * self._base)[columns >= 0])
         self._strict = True
 
-    @property
-    def size(self) -> int:
-        return self._lp.column_count
-
     def limit(self, columns: Indexes, lower: Floats | float, upper: Floats | float) -> None:
         self.lower[columns], self.upper[columns] = lower, upper
         origin = self._origin[columns]

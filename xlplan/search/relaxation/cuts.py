@@ -21,10 +21,10 @@ def add_cuts(pdhg: Pdhg, given: Indexes | None = None, on_mixes: bool = True) ->
     """
     matrix, values, count, tuning = pdhg.matrix, pdhg.values, len(pdhg.values), pdhg.tuning
     flows = np.flatnonzero(matrix.amounts & (values > 0 if given is None else np.isin(np.arange(count), given % count)))
-    blocks: list[tuple[Any, ...]] = []
+    blocks, identity = list[tuple[Any, ...]](), sparse.eye_array(count, format="csr")
     for base, binaries in _gates(matrix, flows):
         own, binaries = flows[gated := np.diff(binaries.indptr) > 0], binaries[gated]
-        bounds = (sparse.eye_array(count, format="csr")[own] - binaries * matrix.upper[own, None]).tocsr()
+        bounds = (identity[own] - binaries * matrix.upper[own, None]).tocsr()
         for rows, limits, violation in (
             (bounds, base * matrix.upper[own], tuning.cut_violation),
             (*_covers(matrix, values, own, base, binaries), tuning.cover_violation),
