@@ -11,13 +11,7 @@ import numpy as np
 Singles = Any  # an array of single precision
 
 
-def iterate(
-    csc: Any,
-    steps: int,
-    primal: tuple[Singles, Singles, Singles],
-    dual: tuple[Singles, Singles, Singles],
-    threads: int = 1,
-) -> tuple[Singles, Singles]:
+def iterate(csc: Any, steps: int, primal: Singles, dual: Singles, threads: int = 1) -> tuple[Singles, Singles]:
     """The changes to the values and to the duals. The matrix is scaled so that every step size is 1.
 
     All is stated in changes since the restart, so that the anchor is 0 and single precision is enough. `primal` holds

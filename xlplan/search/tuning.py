@@ -47,6 +47,7 @@ class MatrixTuning(Parameters):
     backtracks = 3  # tries in one round
     bias = 0.57  # added before rounding down: too little capacity costs more than too much
     biases = bias, 0.5, 0.62, 0.53, 0.47, 0.68  # dives differ by chance more than by these, so try several
+    lowering_penalty = 10  # for a tied level below the wish: times the dearest level's cost over the horizon
     tie_gap = 0.01  # of the MIP that keeps tied levels
     undecided, decided = 0.05, 0.95  # a binary between these is fractional; one above is fixed at once
     class_thresholds = 0.5, 0.98, 0.75, 0.02  # tried in turn: a large class may fit only its plant, or only depots
@@ -55,6 +56,7 @@ class MatrixTuning(Parameters):
     resumed_margin = 0.1  # of the first kernel after a warm start: a third quicker on depot-choice, where 0.03 fails
     # Local search
     least_promise, move_gain = -0.3, 1e-4  # of a move that is tried; of a period's cost, for one that is kept
+    confirmations, forgetting = 3, 0.6  # short runs that a gain must outlast; of its period's tries is then left
     moves_per_finish = 4  # a round of moves takes this many times as long as making a plan
     # Branch and bound
     at_a_node = 0.2, 16  # the duality gap to reach, as a share of the node's own gap, and the most phases

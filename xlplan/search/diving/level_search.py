@@ -40,8 +40,10 @@ class LevelSearch:
         with self._lock:
             if cost >= self.cost:
                 return
-            if self.best is not None:  # a move that undoes the change would fail
-                self._tries[np.setdiff1d(chosen_levels(self.best), chosen_levels(pdhg))] += 2
+            if self.best is not None:  # a move that failed may pay beside a change, but not one that undoes it
+                left = np.setdiff1d(chosen_levels(self.best), chosen_levels(pdhg))
+                self._tries[np.isin(self._periods, self._periods[left])] *= pdhg.tuning.forgetting
+                self._tries[left] += 2
             self.best, self.cost = pdhg, cost
 
     @property
@@ -58,10 +60,14 @@ class LevelSearch:
         return self.tuning.move_gain * abs(cost) / self.guide.matrix.period_count
 
     def _take(self, moves: Indexes, clock: Clock) -> None:
-        """Those that pay without the other moves too. A first estimate flatters them, so this one is longer."""
+        """Those that pay without the other moves too. A first estimate flatters them, so it must hold for a while."""
         while len(moves) and (base := self.best):
-            cost, moved = self.cost, _moved(base, moves, self.tuning.level_phases, clock)
-            if moved.estimate() < cost - self._least_gain(cost):
+            cost, moved = self.cost, _moved(base, moves, 1, clock)
+            for _ in range(self.tuning.confirmations):
+                moved.advance(self.tuning.short_run, clock)
+                if not (pays := moved.estimate() < cost - self._least_gain(cost)):
+                    break
+            if pays:
                 self.offer(moved)
                 if self.best is moved:  # else another thread has found better meanwhile, and they are tried on that
                     return

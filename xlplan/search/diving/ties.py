@@ -53,7 +53,7 @@ class Ties:
         lower = np.where(active == active[wish], prices < prices[wish], active[wish])
         doubt = 1 + part.tuning.level_noise - shares.clip(0, 1)
         rise = np.maximum(prices - prices[wish], 0) + part.tuning.level_noise * step
-        changes = doubt * np.where(lower, step * part.period_count, rise)
+        changes = doubt * np.where(lower, step * part.period_count * part.tuning.lowering_penalty, rise)
         costs, bounds = part.costs.copy(), part.lower.copy()
         costs[choices] = np.where((wish < 0) | (wish == np.arange(len(wish))), 0, changes)
         bounds[choices[fixed]] = 1

@@ -7,7 +7,6 @@ The values are never exactly feasible, but any duals give a valid bound.
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -190,21 +189,17 @@ class Pdhg:
         weights = csc.data * row_scale[csc.indices] * np.repeat(column_scale, np.diff(csc.indptr))
         scaled = sparse.csc_array((weights.astype(np.float32), csc.indices, csc.indptr), csc.shape)
         reduced = self.costs[columns] - csc.T @ duals
-        primal = reduced * column_scale, *((end - values) / column_scale for end in (lower, upper))
-        dual = -duals / row_scale, (row_lower - sums) * row_scale, (row_upper - sums) * row_scale
+        primal = np.array([reduced * column_scale, *((end - values) / column_scale for end in (lower, upper))], "f4")
+        dual = np.array([-duals / row_scale, (row_lower - sums) * row_scale, (row_upper - sums) * row_scale], "f4")
         threads = max(1, min(self.threads, scaled.nnz // self.tuning.thread_nonzeros))
-        moves, shifts = iterate(scaled, self.tuning.restart_length, _singles(primal), _singles(dual), threads)
+        moves, shifts = iterate(scaled, self.tuning.restart_length, primal, dual, threads)
         # Single precision leaves rounding errors beside the bounds.
-        new_values = np.where(moves <= primal[1].astype(np.float32), lower, values + moves * column_scale)
-        new_values = np.where(moves >= primal[2].astype(np.float32), upper, new_values)
-        new_duals = np.where(shifts == dual[0].astype(np.float32), 0, duals + shifts * row_scale)
+        new_values = np.where(moves <= primal[1], lower, values + moves * column_scale)
+        new_values = np.where(moves >= primal[2], upper, new_values)
+        new_duals = np.where(shifts == dual[0], 0, duals + shifts * row_scale)
         np.clip(new_duals, -self.dual_limits[rows], self.dual_limits[rows], out=new_duals)
         new_duals[np.isinf(np.where(new_duals > 0, row_lower, row_upper))] = 0
         kept = 0.5 if self.phases else 0
         self.primal_moves[columns] = kept * primal_moves + (1 - kept) * np.abs(new_values - values)
         self.dual_moves[rows] = kept * dual_moves + (1 - kept) * np.abs(new_duals - duals)
         self.values[columns], self.duals[rows] = new_values, new_duals
-
-
-def _singles(arrays: Iterable[Floats]) -> Any:
-    return tuple(each.astype(np.float32) for each in arrays)
