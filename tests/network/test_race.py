@@ -21,6 +21,7 @@ from xlplan.search.attempt import Attempt
 from xlplan.search.clock import Clock
 from xlplan.search.events import Turn
 from xlplan.search.pausing import Pausable, strays
+from xlplan.solver import Problem
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -117,6 +118,12 @@ def test_a_formulation_with_a_slow_relaxation_is_put_off(late_seconds, stated, m
     attempt.status = Race(task, attempt.hear, tuning=tuning).search(None)
     assert sorted(names) == sorted(stated)
     assert (attempt.status, judge(task, attempt).ledger.total) == ("optimal", pytest.approx(expected))
+
+
+def test_a_formulation_that_was_asked_for_is_never_put_off(monkeypatch):
+    monkeypatch.setattr(Problem, "persistent", lambda _: Mock(relax=lambda _: Mock(status="stopped")))
+    task = Task(lot_sizing(0), "HiGHS", 0.05, None, settings={"formulation": "standard"})
+    assert Race(task, Attempt().hear).search(None) == "optimal"
 
 
 class Stray:

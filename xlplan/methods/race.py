@@ -51,10 +51,10 @@ class Race(exact.Search):
         super().__init__(task, tell, start, tuning)
         self._tell, self._values = tell, deque[Values](maxlen=1)  # the solver's last
         self._hand_over: Callable[[Values], None] = self._values.append
-        self._is_slow = False  # the strong formulation's relaxation
+        self._on_trial = self._is_slow = False  # the strong formulation, while another can take its place
 
     def in_both(self, first: str, second: str, deadline: float | None) -> str:
-        incumbent = self.incumbent
+        incumbent, self._on_trial, self._is_slow = self.incumbent, True, False
         incumbent.clock, incumbent.tell = (clock := Clock(deadline)), self._tell
         solvers, first_turn = self._solvers(first, second), Clock()
         try:
@@ -83,9 +83,9 @@ class Race(exact.Search):
 
     def puts_off(self, model: Model) -> bool:
         """The solver cannot be paused inside a relaxation, so that is first tried by itself, with a time limit."""
-        if self._is_slow:
+        if not self._on_trial:
             return False
-        trial = self.incumbent.clock.share(1, self.tuning.trial_seconds)
+        trial, self._on_trial = self.incumbent.clock.share(1, self.tuning.trial_seconds), False
         self._is_slow = model.problem.persistent().relax(trial.deadline).status == "stopped"
         return self._is_slow
 
