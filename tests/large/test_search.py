@@ -18,6 +18,7 @@ from xlplan.search.clock import Clock
 from xlplan.search.diving.dive import solve_root
 from xlplan.search.diving.level_search import LevelSearch
 from xlplan.search.diving.levels import chosen_levels, level_bounds, set_levels
+from xlplan.search.diving.projection import project
 from xlplan.search.events import Turn
 from xlplan.search.operators.dives import HastyDive
 from xlplan.search.operators.root import Relax
@@ -109,7 +110,17 @@ def test_a_small_case_taken_for_a_large_one_reaches_its_optimum(seed):
         assert max(bounds) <= known.total + 1e-4
 
 
-@pytest.mark.parametrize("features", [set(), {"hard_capacity"}])
+def test_projection_leaves_no_sliver_that_the_audit_would_charge_for():
+    matrix = presolved_hub(0, {"fixed_cost"}).matrix
+    pdhg = Pdhg(matrix)
+    exact = relaxation(matrix).relax().values
+    pdhg.values = exact + 5e-8 * (matrix.amounts & (exact == 0))
+    values = project(matrix, pdhg, matrix.decisions[:0], FOREVER)[matrix.amounts]
+    assert not ((values > 0) & (values < 1e-7)).any()
+    assert values == pytest.approx(exact[matrix.amounts], abs=1e-4)
+
+
+@pytest.mark.parametrize("features", [set(), {"hard_capacity"}, {"fixed_cost"}])
 def test_a_large_case_gets_a_plan_from_the_early_relaxation(features):
     presolved = presolved_hub(0, features, MatrixTuning(large_nonzeros=0))
     assert not audit(presolved.model.network, searched(presolved, HastyDive, Relax).plans[0]).breaches

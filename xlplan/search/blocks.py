@@ -36,3 +36,11 @@ def bundles(matrix: Matrix, counted: Mask, size: float) -> list[Indexes]:
     count = max(1, round(sizes.sum() / size))
     bundle = ((sizes.cumsum() - sizes / 2) * count // (sizes.sum() + 1))[matrix.blocks[own]]
     return [own[bundle == number] for number in np.unique(bundle)]
+
+
+def coupling_rows(matrix: Matrix) -> Mask:
+    """Those that hold columns of several blocks."""
+    rows, blocks = matrix.csc.indices, np.repeat(matrix.blocks, np.diff(matrix.csc.indptr))
+    some, own = np.full(len(matrix.row_lower), NOWHERE), blocks >= 0
+    some[rows[own]] = blocks[own]
+    return np.asarray(np.bincount(rows[own & (blocks != some[rows])], minlength=len(some)) > 0)

@@ -34,6 +34,7 @@ class Matrix:
     level_options: LevelOptions
     segments: LoadSegments
     tuning: MatrixTuning
+    has_hard_capacities: bool = False  # at levels
     is_stricter: bool = False  # its big-Ms may cut off true solutions, so only its relaxation gives a bound
 
     def __post_init__(self) -> None:

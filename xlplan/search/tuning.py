@@ -74,8 +74,9 @@ class MatrixTuning(Parameters):
     lane_surcharge = 100  # typical costs, on a lane that the last plan did not use
     # Column generation
     min_gain = 2e-5  # it ends with a round that gains less
-    entering, grace_seconds = 1000, 3  # the most columns a round; for a last LP
+    entering, entering_share = 1000, 0.25  # columns a round: the larger of a count, and a share of those present
     slack_penalty, strict_factor = 100, 1000  # times a dual's size; times that again once slacks must go
+    stall_iterations, grace_seconds = 1000, 3  # pivots beyond one a row before a cold start; for a last LP
     # Polishing and repair
     block_columns, block_passes = 4000, 6  # the size of a block of products; the most passes over all blocks
     block_margin, block_gain, block_gap = 0.01, 3e-4, 0.001  # a block's first columns, `min_gain` and MIP gap
@@ -97,6 +98,11 @@ class MatrixTuning(Parameters):
         **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "root_reduced_cost", "rens", "rins")},
         "mip_allow_cut_separation_at_nodes": False,
     }
+    # Projection. Its costs are those of moving a value by 1, where that of a flow in use is about 1.
+    projection_columns, projection_margin = 5000, 0.05  # the size of a bundle of blocks, and its first columns
+    shared_cost, dearest, slack_cost = 0.01, 10, 1e6  # of a total; the most for an unused flow; of breaking a row
+    amends = 5  # the most bundles that are moved again, once no row is violated
+    pricing_rounds, projection_entering, entering_gain = 12, 300, 30  # columns in each; the least gain of one
     # The proof of infeasibility
     divergence = 0.05  # of the cost: what violated rows add to the Lagrangian, beyond which the duals seem to diverge
     tries, insistent_tries = 15, 20  # the most, while they seem to; and whether they do or not

@@ -229,6 +229,7 @@ def _matrix(model: Model, program: Program, unit: float, tuning: MatrixTuning) -
     )
     limits = program.row_lower, program.row_upper, row_periods.clip(0)
     matrix = Matrix(csc, program.costs, *bounds, *labels, *limits, model.levels.level_options, segments, tuning)
+    matrix.has_hard_capacities = bool(model.levels.levels) and not model.network.overflow_costs
     matrix.is_stricter = model.bounds.cut_off_plans  # those in which goods circle
     return matrix
 

@@ -21,6 +21,7 @@ from ...search.clock import Clock, TimeUp
 from ...search.diving.dive import fix_levels, fix_the_rest, solve_root
 from ...search.diving.levels import level_bounds
 from ...search.diving.polish import polish
+from ...search.diving.projection import project
 from ...search.events import Bound, Note, Phase, Status, Tell
 from ...search.matrix import Matrix
 from ...search.parameters import Parameters
@@ -201,6 +202,10 @@ class _Elastic:
         kept = cells[self._loosens & self._significant(pdhg)]
         pdhg.lower[kept] = matrix.lower[kept] = np.clip(pdhg.values, pdhg.lower, pdhg.upper)[kept]
         pdhg.matrix = root.matrix = matrix
+        if (pdhg.lower == pdhg.upper)[matrix.kinds >= Kind.UNITS].all():
+            values = project(matrix, pdhg, cells, clock)
+            if matrix.is_feasible(values):
+                return values
         return next(filter(matrix.is_feasible, polish(pdhg, root, clock)), None)
 
     def _tightened(self, matrix: Matrix, margin: float) -> Matrix:

@@ -101,7 +101,17 @@ def _round(pdhg: Pdhg, classes: Indexes, thresholds: Floats, clock: Clock) -> No
     """First those that are split, so that the others can make room, and then all."""
     for everything in (False, True):
         values = pdhg.values[classes]
-        integer = (values > thresholds).astype(float)
+        integer = _within_cut_offs(pdhg.matrix, classes, (values > thresholds).astype(float))
         wanted = (values != integer) | everything
         pdhg.fix(classes[wanted], integer[wanted])
         pdhg.advance(pdhg.tuning.short_run, clock)
+
+
+def _within_cut_offs(matrix: Matrix, classes: Indexes, integer: Floats) -> Floats:
+    """Noise may put a small class just above the threshold and a larger one just below."""
+    csr = matrix.csc[:, classes].tocsr()
+    only_two = (np.diff(csr.indptr) == 2) & (np.diff(matrix.csr.indptr) == 2)
+    pairs = csr[only_two & (matrix.row_upper == 0) & (matrix.row_lower < 0)]
+    while (violated := pairs[pairs @ integer > 1e-9]).nnz and not integer[violated.indices].all():
+        integer[violated.indices] = 1
+    return integer

@@ -8,15 +8,19 @@ from enum import IntEnum
 from functools import partial
 
 from ...solver import Floats
+from ..clock import Clock
+from ..diving.charges import charged
 from ..diving.dive import fix_the_rest
 from ..diving.level_search import LevelSearch
 from ..diving.polish import polish
+from ..diving.projection import project
 from ..events import Phase
 from ..incumbent import Incumbent
 from ..matrix import Matrix
 from ..portfolio import Operator
 from ..relaxation.mip import solve_part
 from ..relaxation.pdhg import Pdhg
+from ..tags import Kind
 
 
 class Stage(IntEnum):
@@ -86,10 +90,23 @@ class Workspace:
         fix_the_rest(pdhg, clock, rounds)
         if pdhg.estimate() >= incumbent.cost and not matrix.has_charges:
             return
+        if pdhg.hasty and matrix.has_charges and self._project(pdhg, clock):
+            return
         for values in polish(pdhg, self.root, clock):
             self.offer(values, pdhg)
             self.finish_loss = max(0.0, matrix.cost(values) - levels.estimate())
         self.finish_seconds = clock.elapsed * math.sqrt(threads / self.cores)
+
+    def _project(self, pdhg: Pdhg, clock: Clock) -> bool:
+        """Whether that gave a plan. It is dearer than a polished one, but beside charges it is much quicker.
+
+        Under hard capacities, rough flows seldom lie near any that fit.
+        """
+        matrix = self.matrix
+        if matrix.has_hard_capacities or (pdhg.lower < pdhg.upper)[matrix.kinds == Kind.UNITS].any():
+            return False
+        self.offer(values := charged(matrix, project(matrix, pdhg, matrix.decisions[:0], clock)), pdhg)
+        return matrix.is_feasible(values)
 
 
 class MatrixOperator(Operator[Matrix]):

@@ -10,14 +10,14 @@ import math
 
 import numpy as np
 
-from ...solver import NOWHERE, Floats, Indexes, Mask, PersistentSolver, Watch
+from ...solver import NOWHERE, Floats, Indexes, Mask, PersistentSolver, Relaxation, Watch
 from ..clock import Clock, TimeUp
 from ..matrix import Matrix, dot
 from ..tags import Kind
 
 _TOLERANCE = 1e-7
 _SIGNS = 1, -1
-_EITHER, _DEVEX = 0, 1  # HiGHS's codes
+_EITHER, _DUAL, _DEVEX = 0, 1, 1  # HiGHS's codes
 
 
 class RestrictedLp:
@@ -38,7 +38,6 @@ class RestrictedLp:
         self._penalties = matrix.tuning.slack_penalty * (np.abs(duals) + matrix.dual_scales)
         self.violated: Indexes = np.zeros(0, dtype=np.intp)
         self._lp, self._strict = PersistentSolver(), False
-        self._lp.option("simplex_strategy", _EITHER)  # primal after new columns, and dual after new bounds
         # Devex weights, since the default ones take long to work out after each change.
         self._lp.option("simplex_dual_edge_weight_strategy", _DEVEX)
         self._add(np.flatnonzero((wanted | (origin > self.lower) & (origin < self.upper)) & (self.lower < self.upper)))
@@ -70,7 +69,7 @@ class RestrictedLp:
         """
         before = math.inf
         while True:
-            found = self._lp.relax(clock.deadline)
+            found = self._simplex(clock)
             if found.status != "optimal":
                 if clock.left < 0.02:
                     raise TimeUp
@@ -128,11 +127,23 @@ class RestrictedLp:
         self._read(np.array(found))
         # A binary that is off within the tolerance still lets a little through, so solve again with it exactly off.
         self.limit(np.flatnonzero(integer), *[np.round(self.values[integer])] * 2)
-        exact = self._lp.relax(Clock().share(1, self.matrix.tuning.grace_seconds).deadline)
+        exact = self._simplex(Clock().share(1, self.matrix.tuning.grace_seconds))
         if exact.status == "optimal":
             self._read(exact.values)
         self.values[integer] = self.lower[integer]
         return self.values
+
+    def _simplex(self, clock: Clock) -> Relaxation:
+        """From the last basis. Where that stalls, as it can under degeneracy, the dual method restarts."""
+        self._lp.option("simplex_strategy", _EITHER)
+        self._lp.option("simplex_iteration_limit", self._lp.row_count + self.matrix.tuning.stall_iterations)
+        found = self._lp.relax(clock.deadline)
+        self._lp.option("simplex_strategy", _DUAL)
+        self._lp.option("simplex_iteration_limit", 2**31 - 1)
+        if found.status == "stopped" and not clock.is_up():
+            self._lp.forget()
+            return self._lp.relax(clock.deadline)
+        return found
 
     def _read(self, moves: Floats) -> None:
         moves = np.append(moves, 0)
@@ -174,5 +185,5 @@ class RestrictedLp:
         room = np.where(self.reduced < 0, self.upper - self._origin, self._origin - self.lower)
         gain = np.abs(self.reduced) / self.matrix.sizes
         wanted = np.flatnonzero((self._columns < 0) & (room > 0) & (gain > 1e-6 * self.matrix.typical_cost))
-        count = self.matrix.tuning.entering
+        count = max(self.matrix.tuning.entering, int(self._lp.column_count * self.matrix.tuning.entering_share))
         return wanted if len(wanted) <= count else wanted[np.argpartition(-gain[wanted], count)[:count]]
